@@ -1,0 +1,38 @@
+#!/usr/bin/env python3
+"""Remove the ghost of a flat sea from pressure alone, or from Vz alone.
+
+The default damps each plane wave by its own noise-to-signal ratio, measured on the gather, and also handles
+slanted and curved cables. method=regularized and method=complex are the filters of Koene (2016), equations
+1-7 and 1-8. side=source on shot gathers assumes a layered earth; on receiver gathers it does not.
+
+Example:
+    sfshotread < shots.segy | sfdeghost > up.rsf
+    sfdeghost < p.rsf depth=15 > up.rsf
+"""
+
+from deghost import program
+from deghost.methods.single_sensor import remove_ghost
+
+
+@program.main
+def main(par: program.Par) -> None:
+    method = par.string("method", "adaptive")  # [adaptive,regularized,complex] how the notches are stabilized
+    component = par.string("component", "p")  # [p,vz] what the input is
+    eps = par.float("eps", 0.01)  # [>0] damping of method=regularized
+    damping = par.float("damping", 1.0)  # [>0] imaginary frequency of method=complex, in 1/s
+    survey = program.gathers(par)
+    survey.process(
+        remove_ghost,
+        method=method,
+        component=component,
+        eps=eps,
+        damping=damping,
+        water=program.water(par, survey),
+        depth=program.ghost_depth(par, survey),
+        **program.output_field(par, survey),
+        **program.steering(par, survey),
+    )
+
+
+if __name__ == "__main__":
+    main()

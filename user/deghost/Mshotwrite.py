@@ -1,0 +1,22 @@
+#!/usr/bin/env python3
+"""Write RSF gathers back to SEG-Y or SU, keeping every header.
+
+The output is the template with new samples in its pressure traces. Other traces stay as they were.
+A template of integers is written as IEEE floats.
+
+Example:
+    sfshotwrite < up.rsf template=shots.segy > up.segy
+"""
+
+from deghost import program
+from deghost.program.shot_files import write_shots
+
+
+@program.main
+def main(par: program.Par) -> None:
+    template = par.string("template", program.REQUIRED)  # the SEG-Y or SU file that sfshotread read
+    write_shots(par, template)
+
+
+if __name__ == "__main__":
+    main()

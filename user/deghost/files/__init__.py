@@ -1,0 +1,1 @@
+"""RSF, SEG-Y and SU on disk and in pipes."""

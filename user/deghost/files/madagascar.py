@@ -1,0 +1,118 @@
+"""RSF samples through m8r.Input and m8r.Output.
+
+Headers are parsed and checked before m8r sees them, so both back ends accept the same files and give the same
+messages. m8r is then handed a header that states only what it has to know.
+"""
+
+import ctypes
+import errno
+import io
+import os
+import select
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import c_m8r
+import m8r
+import numpy as np
+
+from deghost.files.builtin import END_OF_HEADER
+from deghost.files.header import Header
+from deghost.gather import Array
+
+FORMATS = {f"{form}_{kind}" for form in ("native", "xdr") for kind in ("float", "int")}
+
+
+def _raise_instead_of_exiting() -> None:
+    # The C library exits on an error, unless the program is called "python".
+    m8r.Par(["python", "-"])
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """Hide the C library's message; the caller gives one with the cause and the cure."""
+    saved = os.dup(2)
+    with open(os.devnull, "w") as nowhere:
+        os.dup2(nowhere.fileno(), 2)
+    try:
+        yield
+    finally:
+        os.dup2(saved, 2)
+        os.close(saved)
+
+
+class Reader:
+    def __init__(self, stream: io.FileIO, data_format: str) -> None:
+        _raise_instead_of_exiting()
+        start = stream.tell() if stream.seekable() else None
+        with tempfile.NamedTemporaryFile("w", suffix=".rsf") as stub:
+            stub.write(f'data_format={data_format} in="/dev/fd/{stream.fileno()}"\n')
+            stub.flush()
+            self._input = m8r.Input(stub.name)
+        if start is not None:
+            c_m8r.sf_seek(self._input.file, start, os.SEEK_SET)
+        self._stream = stream
+
+    def read(self, count: int) -> Array:
+        samples = np.empty(count, self._input.datatype)
+        try:
+            with _quietly():
+                self._input.read(samples)
+        except RuntimeError:
+            raise EOFError from None
+        return samples
+
+    def close(self) -> None:
+        self._input.close()
+        self._stream.close()
+
+
+class Writer:
+    """`path` is None for standard output."""
+
+    def __init__(self, program: str, header: Header, stream: io.FileIO, path: str | None, binary: str | None) -> None:
+        if binary:
+            io.FileIO(binary, "w").close()  # Fail here, where the error is an exception.
+        place = f"--out={binary or 'stdout'}"
+        if path and binary:
+            place = f"datapath={binary.removesuffix(os.path.basename(path) + '@')}"
+        m8r.Par([program, place, f"auxiliary={path}"])
+        history = self._as_first_input(header.text)
+        self._output = m8r.Output("auxiliary" if path else "out", "native_float")
+        for line in header.new_lines():
+            c_m8r.sf_putline(self._output.file, line)  # put() would round floats to six digits.
+        self.binary = self._output.string("in") if binary else None
+        if binary and self.binary != binary:
+            os.unlink(binary)
+        c_m8r.sf_fileflush(self._output.file, history.file)
+        _raise_instead_of_exiting()
+        self._history, self._stream, self._written = history, stream, 0
+
+    @staticmethod
+    def _as_first_input(text: str) -> m8r.Input:
+        """m8r takes the history from standard input, which `Input` has already moved to another descriptor."""
+        with tempfile.TemporaryFile() as stub:
+            stub.write(f'{text.rstrip()}\n\tdata_format="native_float" in="stdin"\n\n'.encode(errors="replace"))
+            stub.write(END_OF_HEADER)
+            stub.seek(0)
+            os.dup2(stub.fileno(), 0)
+        return m8r.Input("in")
+
+    def write(self, samples: Array) -> None:
+        """The C library ignores write errors, so look at what arrived."""
+        self._output.write(samples)
+        ctypes.CDLL(None).fflush(None)
+        self._written += samples.nbytes
+        if self.binary or self._stream.seekable():
+            status = os.stat(self.binary or self._stream.fileno())
+            if status.st_size < self._written and not os.path.samestat(status, os.stat(os.devnull)):
+                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), self.binary)
+        else:
+            watch = select.poll()
+            watch.register(self._stream, select.POLLERR)
+            if watch.poll(0):
+                raise BrokenPipeError
+
+    def close(self) -> None:
+        self._output.close()

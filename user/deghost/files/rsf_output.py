@@ -1,0 +1,132 @@
+"""Writing RSF where Madagascar would, and taking it back when a run fails."""
+
+import io
+import os
+import secrets
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from deghost.files import backend, builtin
+from deghost.files.header import Header, assignments
+from deghost.files.rsf_input import is_regular, path_of
+from deghost.gather import Array
+from deghost.messages import InputError
+
+
+def find_datapath(given: str | None = None) -> str:
+    """The prefix of new binaries, in Madagascar's order: datapath=, ./.datapath, $DATAPATH, ~/.datapath."""
+    home = Path(os.path.expanduser("~"))
+    return (
+        given or _from_file(Path(".datapath")) or os.environ.get("DATAPATH") or _from_file(home / ".datapath") or "./"
+    )
+
+
+def _from_file(path: Path) -> str:
+    """A line may start with the name of the one host that it serves."""
+    by_host = {}
+    for line in path.read_text(errors="replace").splitlines() if path.is_file() else ():
+        host, found, _ = line.partition("datapath=")
+        if found:
+            by_host[host.strip()] = dict(assignments(line)).get("datapath", "")
+    return by_host.get(os.uname().nodename) or by_host.get("", "")
+
+
+def is_among(path: str | Path, others: Sequence[Path]) -> bool:
+    return os.path.exists(path) and any(other.exists() and os.path.samefile(path, other) for other in others)
+
+
+def unique_name(prefix: str, name: str) -> str:
+    return f"{prefix}{secrets.token_hex(4)}_{name}"
+
+
+class Destination:
+    """A file to write, or standard output if `path` is None. It is never one of `protected`."""
+
+    def __init__(self, path: str | None, protected: Sequence[Path] = ()) -> None:
+        if path is None and os.isatty(1):
+            raise InputError("the output would go to the terminal; redirect it, as in > result, or pipe it")
+        if path is not None and is_among(path, protected):
+            raise InputError(f"{path} is also an input or another output; choose another name for it")
+        self.path = path
+        self.stream = io.FileIO(os.dup(1) if path is None else path, "w")
+        self.paths = [own for own in [path_of(self.stream)] if own]
+
+    def write_bytes(self, content: Array | bytes) -> None:
+        builtin.write_all(self.stream, content)
+
+    def discard(self) -> None:
+        """Leave nothing that reads as a result."""
+        with suppress(OSError, ValueError):
+            if is_regular(self.stream):
+                self.stream.truncate(0)
+                if self.path:
+                    os.unlink(self.path)
+
+    def close(self) -> None:
+        self.stream.close()
+
+
+class Output(Destination):
+    """An RSF file of native floats. `out` names the binary, or is `stdout` to embed the samples."""
+
+    def __init__(
+        self,
+        program: str,
+        path: str | None,
+        protected: Sequence[Path] = (),
+        datapath: str = "./",
+        out: str | None = None,
+    ) -> None:
+        super().__init__(path, protected)
+        self._program = program
+        self._writer: backend.SampleWriter | None = None
+        self._binary = self._choose_binary(protected, datapath, out)
+
+    def _choose_binary(self, protected: Sequence[Path], datapath: str, out: str | None) -> str | None:
+        if out == "stdout" or not is_regular(self.stream):
+            return None
+        if out and is_among(out, protected):
+            raise InputError(f"--out={out} is the binary of an input; choose another name")
+        header = Path(self.path).absolute() if self.path else path_of(self.stream)
+        name = f"{header.name if header else self._program}@"
+        is_here = header is not None and header.parent.samefile(".")
+        if header and not is_here and datapath == "./":
+            datapath, is_here = f"{header.parent}/", True
+        binary = out or datapath + name
+        if not out and (not is_here or is_among(binary, protected)):
+            binary = unique_name(datapath, name)
+        if '"' in binary or "\n" in binary:
+            raise InputError(f"an RSF header cannot name the binary {binary!r}; leave quotes and line breaks out of it")
+        if not os.path.isdir(os.path.dirname(binary) or "."):
+            raise InputError(f"the folder for the binary {binary} does not exist; create it, or set DATAPATH")
+        return binary
+
+    def begin(self, header: Header) -> None:
+        if backend.use_m8r():
+            from deghost.files import madagascar
+
+            self._writer = madagascar.Writer(self._program, header, self.stream, self.path, self._binary)
+        else:
+            self._writer = builtin.Writer(self._program, header, self.stream, self._binary)
+
+    @property
+    def begun(self) -> bool:
+        return self._writer is not None
+
+    def write(self, samples: Array) -> None:
+        assert self._writer, "begin() comes first"
+        self._writer.write(np.ascontiguousarray(samples, np.float32))
+
+    def discard(self) -> None:
+        if self._writer and self._writer.binary and os.path.isfile(self._writer.binary):
+            with suppress(OSError):
+                os.unlink(self._writer.binary)
+        super().discard()
+
+    def close(self) -> None:
+        if self._writer:
+            self._writer.close()
+        super().close()

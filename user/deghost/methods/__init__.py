@@ -1,0 +1,1 @@
+"""One module per method: gathers in, gathers out, no files."""

@@ -1,0 +1,2 @@
+def invert_plane_waves():
+    pass

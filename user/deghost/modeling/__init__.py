@@ -1,0 +1,1 @@
+"""Synthetic data from closed forms, independent of the operators that the methods invert."""

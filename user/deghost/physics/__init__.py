@@ -1,0 +1,1 @@
+"""Water, wavenumbers and ghost operators: each formula once."""

@@ -1,0 +1,41 @@
+"""The ghost of a flat sea, in terms of the echo: the downgoing wave that a unit upgoing wave leaves."""
+
+import numpy as np
+
+from deghost.gather import Array
+from deghost.physics.water import Water
+from deghost.physics.waves import phasor, propagator
+
+
+def ghost_delay(depth: Array | float, water: Water, cosine: Array | float = 1.0) -> Array:
+    """Two-way time from the cable to the surface (Koene, 2016, equation 1-1)."""
+    return np.asarray(2 * depth * cosine / water.vel)
+
+
+def echo(kz: Array, depth: Array | float, r0: float) -> Array:
+    """-r0 exp(-2 i kz depth)."""
+    return -r0 * propagator(kz, 2 * depth)
+
+
+def delayed_echo(omega: Array, delay: Array | float, r0: Array | float) -> Array:
+    """The echo of a wave whose ghost delay is known: -r0 exp(-i w delay)."""
+    return -r0 * phasor(-omega * delay)
+
+
+def pressure_ghost(reflected: Array) -> Array:
+    """Total over upgoing pressure, for the echo `reflected` (Koene, 2016, equation 1-11)."""
+    return 1 + reflected
+
+
+def velocity_ghost(reflected: Array) -> Array:
+    """Total over upgoing Vz, for the echo `reflected` (Koene, 2016, equation 1-11)."""
+    return 1 - reflected
+
+
+def power(values: Array) -> Array:
+    return np.square(np.abs(values))
+
+
+def damped_inverse(response: Array, eps: Array | float) -> Array:
+    """G* / (|G|² + eps) (Koene, 2016, equation 1-7)."""
+    return np.conj(response) * (1 / (power(response) + eps))

@@ -1,0 +1,47 @@
+"""What every main shares. A main imports this first, and reaches files only through it."""
+
+import os
+
+# The programs run their own threads. BLAS' threads would compete with them, and make sums depend on their number.
+os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"))
+
+from deghost.program.launch import main
+from deghost.program.options import (
+    cable_depth,
+    crossline_velocity,
+    ghost_depth,
+    merge,
+    moveout,
+    optional_crossline_velocity,
+    optional_depth,
+    optional_vertical_velocity,
+    output_field,
+    put_depth,
+    steering,
+    vertical_velocity,
+    water,
+)
+from deghost.program.parameters import REQUIRED, Par
+from deghost.program.survey import gathers, sections, spreads
+
+__all__ = [
+    "Par",
+    "REQUIRED",
+    "cable_depth",
+    "crossline_velocity",
+    "gathers",
+    "ghost_depth",
+    "main",
+    "merge",
+    "moveout",
+    "optional_crossline_velocity",
+    "optional_depth",
+    "optional_vertical_velocity",
+    "output_field",
+    "put_depth",
+    "sections",
+    "spreads",
+    "steering",
+    "vertical_velocity",
+    "water",
+]

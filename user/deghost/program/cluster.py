@@ -1,0 +1,96 @@
+"""A pool on Dask Distributed."""
+
+import json
+import logging
+import os
+import warnings
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+from deghost import __version__
+from deghost.messages import InputError
+
+T = TypeVar("T")
+
+CONNECT_SECONDS = 4
+WORKER_SECONDS = 120
+
+
+def _fingerprints(paths: Sequence[Path]) -> list[tuple[int, int] | None]:
+    return [(path.stat().st_size, int(path.stat().st_mtime)) if os.access(path, os.R_OK) else None for path in paths]
+
+
+def _address(scheduler: str) -> str:
+    """Dask would wait for ever for a scheduler file that is not there."""
+    if ":" in scheduler and not os.path.exists(scheduler):
+        return scheduler
+    try:
+        return str(json.loads(Path(scheduler).read_text())["address"])
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(
+            f"scheduler={scheduler} is no address or scheduler file; give HOST:PORT, or start dask scheduler first"
+        ) from None
+
+
+class Cluster:
+    def __init__(self, scheduler: str, say: Callable[[str], None]) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError("scheduler= needs Dask; install this package with its dask extra") from None
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        address, self._say = _address(scheduler), say
+        self._distributed: Any = distributed
+        try:
+            self._client = self._distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError):
+            raise InputError(
+                f"no Dask scheduler answers at {scheduler}; start dask scheduler, or correct the address"
+            ) from None
+        self._await_workers()
+        self._require_same_version()
+        self.width = 2 * sum(self._client.nthreads().values()) + 1
+
+    def _await_workers(self) -> None:
+        if not self._client.nthreads():
+            self._say(f"waiting up to {WORKER_SECONDS} s for a Dask worker")
+            try:
+                self._client.wait_for_workers(1, timeout=WORKER_SECONDS)
+            except TimeoutError:
+                raise InputError("the Dask scheduler has no workers; start dask worker") from None
+
+    def _require_same_version(self) -> None:
+        versions = self._client.run(lambda: __import__("deghost").__version__, on_error="return")
+        for worker, version in versions.items():
+            if version != __version__ and not isinstance(version, OSError):
+                raise InputError(f"the Dask worker at {worker} lacks deghost {__version__}; install it there")
+
+    def sees(self, paths: Sequence[Path]) -> bool:
+        """Whether every worker finds the same files under the same names."""
+        own = _fingerprints(paths)
+        return all(list(found) == own for found in self._client.run(_fingerprints, paths, on_error="ignore").values())
+
+    def submit(self, job: Callable[[], T]) -> Callable[[], T]:
+        with warnings.catch_warnings(action="ignore"):  # Dask warns of every gather that is sent to it.
+            future = self._client.submit(job, pure=False)
+        return lambda: self._result(future)
+
+    def _result(self, future: Any) -> Any:
+        """The scheduler runs the jobs of a lost worker again; this only notices when none is left."""
+        try:
+            while not future.done():
+                try:
+                    return future.result(timeout=10)
+                except TimeoutError:
+                    self._await_workers()
+            return future.result()
+        except self._distributed.KilledWorker:
+            raise InputError("one gather keeps killing Dask workers; give them more memory") from None
+        except (self._distributed.CancelledError, self._distributed.comm.CommClosedError):
+            raise InputError("the Dask scheduler went away; start it again, and rerun") from None
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._client.close(timeout=CONNECT_SECONDS)

@@ -1,0 +1,67 @@
+"""Inputs that change from gather to gather.
+
+A feed is asked for each gather in turn, in the main thread. It answers with a function that makes the value from
+that gather's pressure, in a worker, which may be on another machine.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from deghost.files.rsf_input import Input
+from deghost.gather import Array, Gather
+from deghost.messages import InputError
+from deghost.program.layout import Layout
+
+Recipe = Callable[[Gather], Any]
+
+
+@dataclass(frozen=True)
+class Feed:
+    next: Callable[[Layout], Recipe]
+
+    def then(self, step: Callable[[Any, Gather], Any]) -> "Feed":
+        """The feed of step(value, pressure)."""
+        return Feed(lambda layout: partial(_chain, self.next(layout), step))
+
+
+def _chain(recipe: Recipe, step: Callable[[Any, Gather], Any], p: Gather) -> Any:
+    return step(recipe(p), p)
+
+
+def known(value: object) -> Recipe:
+    return lambda _: value
+
+
+@dataclass(frozen=True)
+class Record:
+    """One gather's samples, or the way to read them."""
+
+    samples: Callable[[], Array]
+    layout: Layout
+    name: str
+    zero_nonfinite: bool
+
+    @classmethod
+    def take(cls, file: Input, layout: Layout, remote: bool, zero_nonfinite: bool) -> "Record":
+        samples = (remote and file.locate(layout.size)) or partial(np.asarray, file.read(layout.size))
+        return cls(samples, layout, file.name, zero_nonfinite)
+
+    def load(self) -> tuple[Gather, Array]:
+        """The gather, and the samples as they were stored."""
+        with np.errstate(over="ignore"):
+            samples = self.samples().astype(np.float32, copy=False)
+        gather = self.layout.gather(samples)
+        finite = np.isfinite(gather.data).all(axis=-1)
+        if not finite.all():
+            if not self.zero_nonfinite:
+                *cable, channel = np.argwhere(~finite)[0] + 1
+                place = f"gather {self.layout.index + 1}, {f'cable {cable[0]}, ' if cable else ''}channel {channel}"
+                raise InputError(
+                    f"{self.name} has NaN or Inf in {place} (counting from 1); repair it, or give nonfinite=dead"
+                )
+            gather = gather.like(np.where(finite[..., None], gather.data, 0))
+        return gather, samples

@@ -1,0 +1,74 @@
+"""The one loop over gathers: jobs go to a pool, a few at a time, and their results come back in order."""
+
+import os
+import sys
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, Protocol, TypeVar
+
+from scipy import fft
+
+from deghost.files.header import parse_number
+from deghost.program.parameters import Par
+
+T = TypeVar("T")
+
+
+class Pool(Protocol):
+    width: int
+    """How many jobs keep it busy."""
+
+    def submit(self, job: Callable[[], T]) -> Callable[[], T]:
+        """Start the job, and return a function that waits for its result."""
+
+    def close(self) -> None: ...
+
+
+class ThreadPool:
+    """With fewer gathers than threads, each gather gets the spare ones."""
+
+    def __init__(self, threads: int, jobs: int | None) -> None:
+        workers = min(threads, jobs or threads)
+        self.width = workers + 1
+        self._threads_per_job = threads // workers
+        self._executor = ThreadPoolExecutor(workers)
+
+    def submit(self, job: Callable[[], T]) -> Callable[[], T]:
+        def run() -> T:
+            with fft.set_workers(self._threads_per_job):
+                return job()
+
+        return self._executor.submit(run).result
+
+    def close(self) -> None:
+        self._executor.shutdown(wait=False, cancel_futures=True)
+
+
+def thread_count(par: Par) -> int:
+    threads = par.int("threads")  # [1..1024] threads; else OMP_NUM_THREADS, else all cores
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    ambient = parse_number(os.environ.get("OMP_NUM_THREADS", "").partition(",")[0])
+    return threads or max(int(ambient or cores or 1), 1)
+
+
+def in_order(pool: Pool, jobs: Iterable[Callable[[], T]]) -> Iterator[T]:
+    waiting: deque[Callable[[], T]] = deque()
+    try:
+        for job in jobs:
+            waiting.append(pool.submit(job))
+            if len(waiting) >= pool.width:
+                yield waiting.popleft()()
+        while waiting:
+            yield waiting.popleft()()
+    finally:
+        pool.close()
+
+
+def with_progress(items: Iterable[T], program: str, total: int | None, verbose: bool = False) -> Iterable[T]:
+    if not (verbose or sys.stderr.isatty()):
+        return items
+    from tqdm import tqdm
+
+    bar: Any = tqdm(items, desc=program, total=total, unit=" gathers", leave=verbose, delay=0 if verbose else 0.5)
+    return bar

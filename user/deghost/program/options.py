@@ -1,0 +1,159 @@
+"""Parameters that mean the same in every program."""
+
+import os
+from typing import Any
+
+from deghost.files import units
+from deghost.gather import Gather
+from deghost.messages import InputError, note
+from deghost.methods.merge import Merge
+from deghost.methods.sensors import check_vz, integrate
+from deghost.physics.water import Water
+from deghost.program import tables
+from deghost.program.feeds import Feed, Recipe, known
+from deghost.program.layout import Layout
+from deghost.program.parameters import REQUIRED, Par
+from deghost.program.survey import Survey
+from deghost.transforms.fk import alias_frequency
+
+CHECKED_GATHERS = 2
+NO_DEPTH = "the cable's depth is not known; give depth= in m, or tfile= with receiver elevations"
+
+
+def water(par: Par, survey: Survey | None = None) -> Water:
+    vel = par.float("vel", 1500.0)  # water velocity in m/s
+    rho = par.float("rho", 1025.0)  # water density in kg/m3
+    r0 = par.float("r0", 1.0)  # magnitude of the sea's reflectivity
+    chosen = Water(vel, rho, r0)
+    if survey:
+        survey.water = chosen
+    return chosen
+
+
+def optional_depth(par: Par, survey: Survey) -> float | Feed | None:
+    """Parameters come first, then the header, then the trace headers. The output's header keeps the depth."""
+    depth = par.float("depth")  # [0..1000] cable depth in m; else the header's depth, else from tfile
+    path = par.string("depths")  # file of depths by channel (and by gather), for a cable that is not level
+    if depth is not None and path is None:
+        put_depth(survey, depth)
+        return depth
+    path = path or (survey.header.string("depths") and survey.file.beside(survey.header.string("depths")))
+    if path:
+        feed = tables.depths(survey, path)
+        survey.header.put("depths", os.path.abspath(path))
+        return feed
+    depth = survey.header.number("depth")
+    return Feed(lambda layout: known(layout.depths)) if depth is None and survey.has_trace_headers else depth
+
+
+def put_depth(survey: Survey, depth: float) -> None:
+    survey.header.put("depth", depth)
+    if survey.header.string("depths"):
+        survey.header.put("depths", "")
+
+
+def cable_depth(par: Par, survey: Survey) -> float | Feed:
+    depth = optional_depth(par, survey)
+    return depth.then(lambda value, _: _given(value)) if isinstance(depth, Feed) else _given(depth)
+
+
+def _given(depth: Any) -> Any:
+    if depth is None:
+        raise InputError(NO_DEPTH)
+    return depth
+
+
+def ghost_depth(par: Par, survey: Survey) -> float | Feed:
+    """The depth of the receivers or of the source."""
+    side = par.string("side", "receiver")  # [receiver,source] whose ghost; depth= is then that side's depth
+    if side == "receiver":
+        return cable_depth(par, survey)
+    depth = par.float("depth")  # [0..1000] depth in m
+    depth = survey.header.number("sdepth") if depth is None else depth
+    if depth is not None:
+        survey.header.put("sdepth", depth)
+        return depth
+
+    def from_headers(layout: Layout) -> Recipe:
+        if not layout.source_depth:
+            raise InputError("the source's depth is not known; give depth= in m")
+        return known(layout.source_depth)
+
+    return Feed(from_headers)
+
+
+def output_field(par: Par, survey: Survey) -> dict[str, Any]:
+    """Read this after the depth, which a datum replaces in the output's header."""
+    mode = par.string("mode", "up")  # [up,down,total] which pressure field to write
+    datum = par.float("datum")  # [0..1000] depth of the output in m; else the cable's
+    if datum is not None:
+        put_depth(survey, datum)
+    return {"mode": mode, "datum": datum}
+
+
+def moveout(par: Par, survey: Survey) -> float | Feed:
+    vlmo = par.float(
+        "vlmo"
+    )  # anti-alias moveout velocity in m/s, away from the source; 0 for none; else from the offsets
+    if vlmo and abs(vlmo) < 1000:
+        raise InputError(f"vlmo={vlmo:g} is slower than water; give it in m/s, such as vlmo=3000")
+
+    def automatic(p: Gather, medium: Water = survey.water) -> None:
+        aliased = alias_frequency(p.dx, medium)
+        # Recording filters leave little over half of Nyquist.
+        if p.grid.side and p.nx > 1 and aliased < 0.4 / (2 * p.dt):
+            note(
+                f"the shots are end-on and alias from {aliased:.0f} Hz, so an anti-alias moveout is used, "
+                f"like vlmo={2 * medium.vel:.0f}; vlmo=0 turns it off"
+            )
+
+    return Feed(lambda _: automatic) if vlmo is None else vlmo
+
+
+def steering(par: Par, survey: Survey) -> dict[str, Any]:
+    """What is known of the waves' directions, beyond what the cable samples."""
+    py = par.float("py", 0.0)  # constant crossline slowness in s/m
+    return {"vlmo": moveout(par, survey), "py": py}
+
+
+def merge(par: Par) -> Merge:
+    low = par.float("flow", 18.0)  # under this frequency in Hz, Vz is rebuilt from P if the depth is known
+    high = par.float("fhigh", 22.0)  # over this frequency in Hz, Vz is used as recorded; 0 turns the merge off
+    return Merge(low, high)
+
+
+def particle_velocity(par: Par, survey: Survey, path: str, tag: str) -> Feed:
+    sensor = par.string("sensor", "velocity")  # [velocity,acceleration,pressure] pressure is velocity times rho c
+    feed, impedance = survey.companion(path, tag, units.VELOCITY), survey.water.impedance
+    if sensor == "acceleration":
+        return feed.then(lambda gather, _: integrate(gather))
+    return feed.then(lambda gather, _: gather / impedance) if sensor == "pressure" else feed
+
+
+def downward(par: Par, survey: Survey, path: str, checked: bool = True) -> Feed:
+    up = par.bool("vzup", False)  # positive Vz points up
+    recorded, medium = particle_velocity(par, survey, path, "vz"), survey.water
+    feed = recorded.then(lambda gather, _: gather * -1) if up else recorded
+    inspected = feed.then(lambda vz, p: check_vz(p, vz, medium))
+    return Feed(lambda layout: (inspected if checked and layout.index < CHECKED_GATHERS else feed).next(layout))
+
+
+def vertical_velocity(par: Par, survey: Survey) -> Feed:
+    """Read the water first: it scales the sensor."""
+    path = par.string("vz", REQUIRED)  # vertical particle velocity, positive down, on the pressure's grid
+    return downward(par, survey, path)
+
+
+def optional_vertical_velocity(par: Par, survey: Survey, checked: bool = True) -> Feed | None:
+    path = par.string("vz")  # vertical particle velocity, positive down, on the pressure's grid
+    return downward(par, survey, path, checked) if path else None
+
+
+def crossline_velocity(par: Par, survey: Survey) -> Feed:
+    path = par.string("vy", REQUIRED)  # crossline particle velocity, on the pressure's grid
+    return particle_velocity(par, survey, path, "vy")
+
+
+def optional_crossline_velocity(par: Par, survey: Survey) -> Feed | None:
+    path = par.string("vy")  # crossline particle velocity, on the pressure's grid
+    return particle_velocity(par, survey, path, "vy") if path else None

@@ -1,0 +1,234 @@
+"""Standard input as a stream of gathers, and a method run over all of them."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from deghost.files import units
+from deghost.files.rsf_input import Input, require_gather_size
+from deghost.gather import Array, Axis, Gather, Panel
+from deghost.messages import InputError, collect_notes
+from deghost.physics.water import SEAWATER, Water
+from deghost.program.feeds import Feed, Recipe, Record
+from deghost.program.layout import Layout, from_trace_headers
+from deghost.program.loop import Pool, ThreadPool, in_order, thread_count, with_progress
+from deghost.program.parameters import Par
+from deghost.program.results import Sink
+from deghost.transforms.mutes import mute_direct
+
+
+@dataclass(frozen=True)
+class Settings:
+    threads: int
+    scheduler: str | None
+    verbose: bool
+    zero_nonfinite: bool
+    mute: float | None = None
+
+
+def settings(par: Par) -> Settings:
+    threads = thread_count(par)
+    scheduler = par.string("scheduler")  # address or scheduler file of a Dask cluster that runs the gathers
+    nonfinite = par.string("nonfinite", "refuse")  # [refuse,dead] what to do with a channel that has NaN or Inf
+    verbose = par.bool("verb", False)  # show progress even if messages do not go to a terminal
+    return Settings(threads, scheduler, verbose, nonfinite == "dead")
+
+
+def shot_settings(par: Par) -> Settings:
+    mute = par.float("mute")  # [0..10] seconds to mute from the direct arrival on, which has no receiver ghost
+    return replace(settings(par), mute=mute)
+
+
+def gathers(par: Par) -> "Survey":
+    """One cable at a time."""
+    dx = par.float("dx")  # channel spacing in m; else from axis 2 or from tfile
+    tfile = par.string("tfile")  # Madagascar trace headers, for gather boundaries, spacing and depth
+    feet = par.bool("feet", False)  # the lengths in tfile are in feet
+    options, file = shot_settings(par), par.files.input()
+    time = units.in_seconds(file.header.axis(1), file.name)
+    if tfile:
+        return _with_trace_headers(Survey(par, options, file, (time,)), tfile, dx, units.LENGTH["ft" if feet else "m"])
+    channels = units.with_spacing(file.header.axis(2), 2, dx, file.name, "dx= in m, or tfile=")
+    return Survey(par, options, file, (time, channels))
+
+
+def spreads(par: Par) -> "Survey":
+    """All cables of a shot at a time."""
+    dx = par.float("dx")  # channel spacing in m; else from axis 2
+    dy = par.float("dy")  # cable spacing in m; else from axis 3
+    options, file = shot_settings(par), par.files.input()
+    header, name = file.header, file.name
+    if header.size(3) == 1 or header.axis(3).label.lower() == "shot":
+        raise InputError(f"{name} is a single cable; put the cables on axis 3, or use a 2D program such as sfpzsum")
+    channels = units.with_spacing(header.axis(2), 2, dx, name, "dx= in m")
+    cables = units.with_spacing(header.axis(3), 3, dy, name, "dy= in m")
+    if abs(cables.d) < abs(channels.d) and cables.n > channels.n:
+        raise InputError(
+            f"{name} seems to have cables on axis 2 and channels on axis 3; swap them with sftransp plane=23"
+        )
+    return Survey(par, options, file, (units.in_seconds(header.axis(1), name), channels, cables))
+
+
+def sections(par: Par) -> "Survey":
+    """Traces in time, with axis 2 taken as it is."""
+    options, file = settings(par), par.files.input()
+    second = file.header.axis(2)
+    return Survey(
+        par, options, file, (units.in_seconds(file.header.axis(1), file.name), second._replace(d=second.d or 1.0))
+    )
+
+
+def _with_trace_headers(survey: "Survey", path: str, dx: float | None, metre: float) -> "Survey":
+    files, traces = survey.par.files, survey.file.size // survey.axes[0].n
+    try:
+        tfile = files.input(path, "tfile")
+    except InputError:
+        if not survey.file.piped:
+            raise
+        survey.file.drain()  # sfsegyread, upstream, completes the tfile only as it ends.
+        tfile = files.input(path, "tfile")
+    keys = tfile.header.size(1)
+    if keys < 71 or tfile.size != keys * traces:
+        raise InputError(
+            f"{tfile.name} is not the headers of these {traces} traces; give the tfile that sfsegyread wrote, windowed like the data"
+        )
+    survey.layouts = lambda: from_trace_headers(files.input(path, "tfile"), survey.axes[0], dx, metre)
+    return survey
+
+
+class Survey:
+    """`axes` are those of one gather, in SI; with trace headers they are only time."""
+
+    def __init__(self, par: Par, options: Settings, file: Input, axes: tuple[Axis, ...]) -> None:
+        self.par, self.file, self.axes, self.options = par, file, axes, options
+        self.header = file.header.copy()
+        """What the outputs inherit."""
+        self.water: Water = SEAWATER
+        self.has_trace_headers = len(axes) == 1
+        size = math.prod(axis.n for axis in axes)
+        require_gather_size(size, file.name)
+        self.count = None if self.has_trace_headers else file.size // size
+        self.layouts: Callable[[], Iterator[Layout]] = lambda: (Layout(i, axes) for i in range(file.size // size))
+        self._files, self._remote = [file], False
+
+    def outer_axes(self) -> list[Axis]:
+        if self.has_trace_headers:
+            return [Axis(sum(1 for _ in self.layouts()), label="Gather")]
+        return [self.file.header.axis(index) for index in range(len(self.axes) + 1, self.file.header.rank + 1)]
+
+    def companion(self, path: str, tag: str, value_units: dict[str, float] | None = None, muted: bool = True) -> Feed:
+        """A file on the same grid as the input. Its values are converted if its key `unit` is one of `value_units`."""
+        file = self.par.files.input(path, tag)
+        self._require_same_grid(file)
+        self._files.append(file)
+        scale = units.scale_of(file.header.string("unit"), value_units or {}) or 1.0
+
+        def recipe(layout: Layout) -> Recipe:
+            record, mute = self._record(file, layout), self._mute() if muted else _unchanged
+            return lambda _: mute(record.load()[0])
+
+        return Feed(recipe) if scale == 1 else Feed(recipe).then(lambda gather, _: gather * scale)
+
+    def _require_same_grid(self, other: Input) -> None:
+        for index in range(1, max(len(self.axes), 2) + 1):
+            pair = [file.header.axis(index) for file in (self.file, other)]
+            if pair[0][:3] == pair[1][:3] and pair[0].unit == pair[1].unit:
+                continue
+            own, theirs = (
+                units.in_seconds(axis, other.name) if index == 1 else units.in_metres(axis) or axis for axis in pair
+            )
+            if own.n != theirs.n or max(abs(own.d - theirs.d) * own.n, abs(own.o - theirs.o)) > 0.01 * abs(own.d):
+                found, wanted = (
+                    f"n{index}={a.n} d{index}={a.d:g} o{index}={a.o:g} {a.unit}".strip() for a in (theirs, own)
+                )
+                raise InputError(
+                    f"{other.name} is on another grid than the input ({found}, not {wanted}); window or resample it to match"
+                )
+        if other.size != self.file.size:
+            raise InputError(f"{other.name} has another number of gathers than the input; window it to match")
+
+    def _record(self, file: Input, layout: Layout) -> Record:
+        return Record.take(file, layout, self._remote, self.options.zero_nonfinite)
+
+    def _mute(self) -> Callable[[Gather], Gather]:
+        seconds = self.options.mute
+        return _unchanged if seconds is None else partial(mute_direct, seconds=seconds, water=self.water)
+
+    def _pool(self) -> Pool:
+        if not self.options.scheduler:
+            return ThreadPool(self.options.threads, self.count)
+        from deghost.program.cluster import Cluster
+
+        cluster = Cluster(self.options.scheduler, self.par.say)
+        self._remote = cluster.sees([file.binary for file in self._files if file.binary])
+        return cluster
+
+    def _run(self, method: Callable[..., Any], finish: Callable[..., Any], arguments: dict[str, Any]) -> Iterator[Any]:
+        def job(layout: Layout) -> Callable[[], tuple[Any, list[str]]]:
+            record = self._record(self.file, layout)
+            recipes = {name: value.next(layout) for name, value in arguments.items() if isinstance(value, Feed)}
+            fixed = {name: value for name, value in arguments.items() if name not in recipes}
+            return partial(_one_gather, partial(method, **fixed), record, self._mute(), recipes, finish)
+
+        done = in_order(self._pool(), map(job, self.layouts()))
+        for result, notes in with_progress(done, self.par.program, self.count, self.options.verbose):
+            for text in notes:
+                self.par.say(text)
+            yield result
+
+    def results(self, method: Callable[..., Any], /, **arguments: Any) -> Iterator[Any]:
+        """method(gather, **arguments) for each gather, with feeds replaced by their values for it."""
+        return self._run(method, lambda result, *_: result, arguments)
+
+    def process(
+        self, method: Callable[..., Any], /, extras: dict[str, str | None] | None = None, **arguments: Any
+    ) -> None:
+        """Write the results to standard output.
+
+        A method may return a named tuple: its first field is the result, and `extras` names files for other fields.
+        """
+        wanted = {field: path for field, path in (extras or {}).items() if path}
+        outputs = [self.par.files.output(path) for path in (None, *wanted.values())]
+        sinks = [
+            Sink(output, self.header, self.axes * (not self.has_trace_headers), self.outer_axes) for output in outputs
+        ]
+        for panels in self._run(method, partial(_as_panels, tuple(wanted)), arguments):
+            for sink, panel in zip(sinks, panels, strict=True):
+                sink.write(panel)
+
+
+def _unchanged(gather: Gather) -> Gather:
+    return gather
+
+
+def _one_gather(
+    method: Callable[..., Any],
+    record: Record,
+    mute: Callable[[Gather], Gather],
+    recipes: dict[str, Recipe],
+    finish: Callable[..., Any],
+) -> tuple[Any, list[str]]:
+    with collect_notes() as notes, np.errstate(all="ignore"):
+        gather, samples = record.load()
+        gather = mute(gather)
+        result = method(gather, **{name: recipe(gather) for name, recipe in recipes.items()})
+        return finish(result, record.layout, samples), notes
+
+
+def _as_panels(fields: tuple[str, ...], result: Any, layout: Layout, samples: Array) -> list[Panel]:
+    parts = (
+        [result] if isinstance(result, Gather | Panel) else [result[0], *(getattr(result, field) for field in fields)]
+    )
+    panels = []
+    for part in parts:
+        if not np.isfinite(part.data).all():
+            raise InputError(f"gather {layout.index + 1} overflowed single precision; scale the data nearer to 1")
+        if isinstance(part, Gather) and part.data.shape == layout.shape:
+            panels.append(Panel(layout.stored(part.data, samples), ()))
+        else:
+            panels.append(Panel(part.data, part.axes))
+    return panels

@@ -1,0 +1,1 @@
+"""Measurements and pictures that show whether a result can be trusted."""

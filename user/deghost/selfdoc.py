@@ -1,0 +1,130 @@
+"""A program's documentation, read from its source as Madagascar's sfdoc does.
+
+A parameter is declared where it is read: `par.float("depth", 15.0)  # [>0] what it is`. The brackets are optional,
+and are enforced. A call that hands `par` to the `program` package brings in the parameters read there.
+This file needs only the standard library, so that an installer can load it.
+"""
+
+import ast
+import re
+import textwrap
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+PACKAGE = Path(__file__).parent
+KINDS = ("bool", "int", "float", "floats", "string")
+
+
+class Parameter(NamedTuple):
+    kind: str
+    name: str
+    default: str
+    allowed: str
+    meaning: str
+    required: bool
+
+    @property
+    def description(self) -> str:
+        return self.meaning + " (required)" * self.required
+
+
+class Manual(NamedTuple):
+    name: str
+    summary: str
+    comments: str
+    example: str
+    parameters: dict[str, Parameter]
+
+
+def mains() -> dict[str, Path]:
+    """The source of each program, by its sf name."""
+    return {f"sf{path.stem[1:]}": path for path in sorted(PACKAGE.glob("M*.py"))}
+
+
+@cache
+def _parsed(path: Path) -> tuple[ast.Module, list[str]]:
+    text = path.read_text(encoding="utf-8")
+    return ast.parse(text), text.split("\n")
+
+
+def _shared_function(name: str) -> tuple[ast.AST, list[str]] | None:
+    for path in sorted(PACKAGE.glob("program/*.py")):
+        if f"\ndef {name}(" in path.read_text(encoding="utf-8"):
+            module, lines = _parsed(path)
+            return next(node for node in module.body if getattr(node, "name", "") == name), lines
+    return None
+
+
+def _declarations(code: ast.AST, lines: list[str]) -> Iterator[Parameter]:
+    calls = (node for node in ast.walk(code) if isinstance(node, ast.Call))
+    for call in sorted(calls, key=lambda node: (node.lineno, node.col_offset)):
+        owner, _, name = ast.unparse(call.func).rpartition(".")
+        if owner == "par" and name in KINDS:
+            yield _parameter(name, call, lines[(call.end_lineno or call.lineno) - 1])
+        elif any(isinstance(arg, ast.Name) and arg.id == "par" for arg in call.args):
+            shared = _shared_function(name)
+            yield from _declarations(*shared) if shared else ()
+
+
+def _parameter(kind: str, call: ast.Call, line: str) -> Parameter:
+    comment = re.search(r"  # (?:\[(.*?)\] )?(.*)", line)
+    allowed, meaning = comment.groups("") if comment else ("", "")
+    written = ast.unparse(call.args[1]) if len(call.args) > 1 else ""
+    required = written.endswith("REQUIRED")
+    value = ast.literal_eval(written) if written and not required else ""
+    default = "ny"[value] if isinstance(value, bool) else f"{value:g}" if isinstance(value, float) else str(value)
+    return Parameter(kind, ast.literal_eval(call.args[0]), default, allowed, meaning, required)
+
+
+def manual(main: Path) -> Manual:
+    module, lines = _parsed(main)
+    summary, _, rest = (ast.get_docstring(module) or "").partition("\n")
+    comments, _, example = rest.partition("Example:")
+    parameters: dict[str, Parameter] = {}
+    for parameter in _declarations(module, lines):
+        parameters.setdefault(parameter.name, parameter)
+    return Manual(f"sf{main.stem[1:]}", summary, comments.strip(), textwrap.dedent(example).strip(), parameters)
+
+
+def help_text(doc: Manual) -> str:
+    """In the layout of Madagascar's self-documentation."""
+    rows = []
+    for par in sorted(doc.parameters.values(), key=lambda par: par.name):
+        allowed = "y/n" if par.kind == "bool" else par.allowed
+        rows.append(f"{par.kind:7} {par.name}={par.default} {f'[{allowed}]' if allowed else ''}\t{par.description}")
+    sections = {
+        "NAME": doc.name,
+        "DESCRIPTION": doc.summary,
+        "SYNOPSIS": " ".join([doc.name, *(f"{par.name}={par.default}" for par in doc.parameters.values())]),
+        "COMMENTS": doc.comments,
+        "PARAMETERS": "\n".join(rows),
+        "EXAMPLE": doc.example,
+        "SOURCE": f"user/deghost/M{doc.name[2:]}.py",
+    }
+    return "".join(f"{title}\n{textwrap.indent(body, chr(9))}\n" for title, body in sections.items() if body)
+
+
+def sfdoc_source(doc: Manual) -> str:
+    """The main with its shared parameters written out, for sfdoc, which reads one file."""
+    lines = [f'"""{doc.summary}\n\n{doc.comments}\n\nExample:\n{doc.example}\n"""'.replace("\\\n", "")]
+    for par in doc.parameters.values():
+        default = f", {par.default}" if par.default else ""
+        allowed = f"[{par.allowed}] " if par.allowed else ""
+        lines.append(f'par.{par.kind.replace("floats", "string")}("{par.name}"{default})  # {allowed}{par.description}')
+    return "\n".join(lines) + "\n"
+
+
+def reference_page() -> str:
+    """docs/programs.md."""
+    docs = [manual(path) for path in mains().values()]
+    page = ["# Programs\n", "Generated from the mains by `scons docs`. `--help` prints the same for one program.\n"]
+    page += ["| program | job |", "|---|---|", *(f"| [`{doc.name}`](#{doc.name}) | {doc.summary} |" for doc in docs)]
+    for doc in docs:
+        page += [f"\n## {doc.name}\n", doc.summary, "", doc.comments, "", "```sh", doc.example, "```\n"]
+        page += ["| parameter | type | allowed | meaning |", "|---|---|---|---|"]
+        for par in doc.parameters.values():
+            allowed = f"`{par.allowed}`" if par.allowed else ""
+            page.append(f"| `{par.name}={par.default}` | {par.kind} | {allowed} | {par.description} |")
+    return "\n".join(page) + "\n"

@@ -1,0 +1,1 @@
+"""Changes of domain that the methods share."""
