@@ -90,6 +90,11 @@ class Gather:
         return self.axes[1].values
 
     @property
+    def peak(self) -> float:
+        """The largest magnitude, or 1 for silence: what to divide by before squaring in single precision."""
+        return float(np.abs(self.data).max()) or 1.0
+
+    @property
     def distance(self) -> Array:
         """Horizontal distance of each channel from the source."""
         return np.abs(self.x)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-_notes: ContextVar[list[str] | None] = ContextVar("notes", default=None)
+_notes: ContextVar[list[tuple[str, str]] | None] = ContextVar("notes", default=None)
 
 
 class InputError(ValueError):
@@ -17,19 +17,22 @@ def require_choice(name: str, value: str, choices: Sequence[str]) -> None:
         raise InputError(f"{name}={value} is not known; use one of {', '.join(choices)}")
 
 
-def note(text: str) -> None:
-    """Tell the user something that does not stop the work: a warning, unless a program collects it."""
+def note(text: str, topic: str = "") -> None:
+    """Tell the user something that does not stop the work: a warning, unless a program collects it.
+
+    A program prints only the first note on a `topic`.
+    """
     collected = _notes.get()
     if collected is None:
         warnings.warn(text, stacklevel=2)
     else:
-        collected.append(text)
+        collected.append((text, topic))
 
 
 @contextmanager
-def collect_notes() -> Iterator[list[str]]:
+def collect_notes() -> Iterator[list[tuple[str, str]]]:
     """Gather this thread's notes, so that they can travel back from a worker with its result."""
-    collected: list[str] = []
+    collected: list[tuple[str, str]] = []
     token = _notes.set(collected)
     try:
         yield collected

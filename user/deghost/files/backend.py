@@ -39,6 +39,7 @@ def use_m8r() -> bool:
         present = False
     if wish and not present:
         raise InputError(
-            "DEGHOST_RSF=m8r, but m8r with its compiled core does not import; install it with SWIG, or unset DEGHOST_RSF"
+            "DEGHOST_RSF=m8r, but m8r with its compiled core does not import; "
+            "install it with SWIG, or unset DEGHOST_RSF"
         )
     return bool(present)

@@ -58,7 +58,8 @@ class TextReader:
                 value = float(word) if word.lower().lstrip("+-") in ("nan", "inf") else parse_number(word)
                 if value is None:
                     raise InputError(
-                        f"{self._name} holds {word[:20]!r} among its samples; give numbers like 7.5, with blanks between"
+                        f"{self._name} holds {word[:20]!r} among its samples; "
+                        "give numbers like 7.5, with blanks between"
                     )
                 yield value
 

@@ -112,7 +112,7 @@ class Header:
         return Axis(self.size(index), step, origin, self.string(f"label{index}"), self.string(f"unit{index}"))
 
     def put_axis(self, index: int, axis: Axis) -> None:
-        values = (int(axis.n), float(axis.d or 1), float(axis.o), axis.label, axis.unit)
+        values: tuple[str | float, ...] = (int(axis.n), float(axis.d or 1), float(axis.o), axis.label, axis.unit)
         for key, value in zip(("n", "d", "o", "label", "unit"), values, strict=True):
             self.put(f"{key}{index}", value)
 

@@ -12,12 +12,13 @@ import select
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import IO
 
 import c_m8r
 import m8r
 import numpy as np
 
-from deghost.files.builtin import END_OF_HEADER
+from deghost.files.builtin import END_OF_HEADER, write_all
 from deghost.files.header import Header
 from deghost.gather import Array
 
@@ -30,16 +31,20 @@ def _raise_instead_of_exiting() -> None:
 
 
 @contextmanager
-def _quietly() -> Iterator[None]:
-    """Hide the C library's message; the caller gives one with the cause and the cure."""
-    saved = os.dup(2)
-    with open(os.devnull, "w") as nowhere:
-        os.dup2(nowhere.fileno(), 2)
-    try:
-        yield
-    finally:
-        os.dup2(saved, 2)
-        os.close(saved)
+def _diverted(descriptor: int) -> Iterator[IO[bytes]]:
+    """Catch what the C library writes to a descriptor."""
+    saved = os.dup(descriptor)
+    with tempfile.TemporaryFile() as caught:
+        os.dup2(caught.fileno(), descriptor)
+        try:
+            yield caught
+        finally:
+            os.dup2(saved, descriptor)
+            os.close(saved)
+
+
+def _flush() -> None:
+    ctypes.CDLL(None).fflush(None)
 
 
 class Reader:
@@ -57,7 +62,7 @@ class Reader:
     def read(self, count: int) -> Array:
         samples = np.empty(count, self._input.datatype)
         try:
-            with _quietly():
+            with _diverted(2):  # The caller gives a message with the cause and the cure.
                 self._input.read(samples)
         except RuntimeError:
             raise EOFError from None
@@ -85,8 +90,17 @@ class Writer:
         self.binary = self._output.string("in") if binary else None
         if binary and self.binary != binary:
             os.unlink(binary)
-        c_m8r.sf_fileflush(self._output.file, history.file)
-        _raise_instead_of_exiting()
+        if path or binary:
+            c_m8r.sf_fileflush(self._output.file, history.file)
+            _raise_instead_of_exiting()
+        else:
+            # Into a closed pipe, the C library would exit with messages of its own.
+            with _diverted(1) as caught:
+                c_m8r.sf_fileflush(self._output.file, history.file)
+                _flush()
+                caught.seek(0)
+                write_all(stream, caught.read())
+            _raise_instead_of_exiting()
         self._history, self._stream, self._written = history, stream, 0
 
     @staticmethod
@@ -102,7 +116,7 @@ class Writer:
     def write(self, samples: Array) -> None:
         """The C library ignores write errors, so look at what arrived."""
         self._output.write(samples)
-        ctypes.CDLL(None).fflush(None)
+        _flush()
         self._written += samples.nbytes
         if self.binary or self._stream.seekable():
             status = os.stat(self.binary or self._stream.fileno())

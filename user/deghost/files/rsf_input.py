@@ -185,7 +185,8 @@ class Input:
             samples = self._reader.read(count)
         except EOFError:
             raise InputError(
-                f"{self.name} ends early, before sample {self._done + count} of {self.size}; check the step that made it"
+                f"{self.name} ends early, before sample {self._done + count} of {self.size}; "
+                "check the step that made it"
             ) from None
         self._done += count
         return samples

@@ -114,7 +114,8 @@ class TraceFile:
             self._header_bytes *= 1 + (extra if extra < 2**16 else self._word(EXTRA_TRACE_HEADERS - 1))
         # Either header may be wrong about the trace length; the file's size decides.
         claims = (BinField.Samples - 1, self._start + TraceField.TRACE_SAMPLE_COUNT - 1)
-        for self.nt in map(self._word, claims):
+        for claim in claims:
+            self.nt = self._word(claim)
             if self._fills_the_file():
                 return True
         raise InputError(

@@ -28,7 +28,8 @@ class ShotGrid:
         self.file = file
         self._metre = LENGTH["ft"] if (file.in_feet if feet is None else feet) else 1.0
         self.components: set[str] = set()
-        self.shot_count = self.source_depth = self.used_traces = 0
+        self.shot_count = self.used_traces = 0
+        self.source_depth = 0.0
         self._reference: list[Cable] = []
         self._first: Cable | None = None
         self._lowest = self._highest = 0
@@ -61,7 +62,8 @@ class ShotGrid:
             )
         if self.used_traces < 2 * self.shot_count:
             raise InputError(
-                f"the traces of {self.file.name} are not shots: its records hold one trace each; give prestack data sorted by shot"
+                f"the traces of {self.file.name} are not shots: its records hold one trace each; "
+                "give prestack data sorted by shot"
             )
         require_gather_size(self.rows * self.file.nt, self.file.name)
         self.mean_depth = round(total / max(logged, 1), 3)

@@ -2,11 +2,9 @@
 
 from dataclasses import dataclass
 
-from deghost.gather import Array, Depth, Gather
+from deghost.gather import Array
 from deghost.messages import InputError
-from deghost.methods.single_sensor import upgoing_fx
 from deghost.transforms.fk import PlaneWaves
-from deghost.transforms.noise import estimate_noise
 from deghost.transforms.tapers import hann_step
 
 
@@ -24,14 +22,14 @@ class Merge:
     def share_of_vz(self, f: Array) -> Array:
         return hann_step(f, self.low, self.high) if self.high else hann_step(f, -2, -1)
 
-    def rebuild(self, scaled_vz: Array, plane: PlaneWaves, p: Gather, depth: Depth | None) -> Array:
-        """Replace the low band of F Vz, given as (channel, frequency), in place (Day et al., 2013, equation 6)."""
-        if depth is not None and self.high:
-            band = int((plane.f <= self.high).sum())
-            spectra = plane.to_fx(p)[:, :band]
-            rebuilt = spectra - 2 * upgoing_fx(plane, spectra, estimate_noise(p), depth)
-            scaled_vz[:, :band] = rebuilt + self.share_of_vz(plane.f[:band]) * (scaled_vz[:, :band] - rebuilt)
-        return scaled_vz
+    def band(self, plane: PlaneWaves) -> int:
+        """How many frequencies need the rebuilt Vz."""
+        return int((plane.f <= self.high).sum())
+
+    def blend(self, scaled_vz: Array, rebuilt: Array, f: Array) -> None:
+        """Merge `rebuilt`, which may stop at the top of the band, into `scaled_vz` in place."""
+        low = scaled_vz[..., : rebuilt.shape[-1]]
+        low[...] = rebuilt + self.share_of_vz(f[: rebuilt.shape[-1]]) * (low - rebuilt)
 
 
 MERGE = Merge()

@@ -1,11 +1,12 @@
 """Least-squares combinations of P and Vz under a known ghost: Posthumus, ODG and robust ODG."""
 
-from deghost.gather import Array, Depth, Gather, level_depth
+from deghost.gather import Array, Depth, Gather
 from deghost.messages import require_choice
 from deghost.methods.redatuming import output_field
 from deghost.methods.wiener import Sensor, ghost_response, weighted_sum, wiener_upgoing
 from deghost.physics.ghost import power
 from deghost.physics.water import SEAWATER, Water
+from deghost.transforms.depth_nodes import at_local_depth
 from deghost.transforms.fk import plane_waves
 from deghost.transforms.gaps import fill_dead
 from deghost.transforms.noise import NoiseSpectrum, estimate_noise
@@ -38,22 +39,25 @@ def optimal_deghost(
     """
     require_choice("method", method, METHODS)
     p.require_same_grid(vz=vz)
-    level = level_depth(depth, "ODG")
     p, vz, plane = fill_dead(p), fill_dead(vz), plane_waves(p.grid, water, vlmo, py, DECAY)
-    vz_noise = (vz_noise or estimate_noise(vz)).scaled(water.impedance)
-    sensors = (
-        Sensor(plane.forward(p), ghost_response(plane, level), p_noise or estimate_noise(p)),
-        Sensor(plane.forward(vz * -water.impedance), ghost_response(plane, level, "scaled vz"), vz_noise),
-    )
+    spectra = plane.forward(p), plane.forward(vz * -water.impedance)
+    noises = p_noise or estimate_noise(p), (vz_noise or estimate_noise(vz)).scaled(water.impedance)
+
+    def at_depth(level: float) -> Gather:
+        responses = ghost_response(plane, level), ghost_response(plane, level, "scaled vz")
+        return p.like(plane.inverse(_combine(list(map(Sensor, spectra, responses, noises)), method, wiener)))
+
+    return output_field(plane, p, at_local_depth(at_depth, depth, plane.highest_k), mode, depth, datum)
+
+
+def _combine(sensors: list[Sensor], method: str, wiener: bool) -> Array:
     if method == "posthumus":
-        spectrum = weighted_sum(sensors, (1.0, 1.0))
-    elif method == "rodg":
-        spectrum = weighted_sum(sensors, _inverse_shares(*map(_data_power, sensors)))
-    elif wiener:
-        spectrum = wiener_upgoing(*sensors)
-    else:
-        spectrum = weighted_sum(sensors, _inverse_shares(*(sensor.noise_power for sensor in sensors)))
-    return output_field(plane, p, p.like(plane.inverse(spectrum)), mode, depth, datum)
+        return weighted_sum(sensors, (1.0, 1.0))
+    if method == "rodg":
+        return weighted_sum(sensors, _inverse_shares(*map(_data_power, sensors)))
+    if wiener:
+        return wiener_upgoing(*sensors)
+    return weighted_sum(sensors, _inverse_shares(*(sensor.noise_power for sensor in sensors)))
 
 
 def _data_power(sensor: Sensor) -> Array:

@@ -40,6 +40,16 @@ def output_field(plane: PlaneWaves, p: G, up: G, mode: str, depth: Depth | None,
     return field if datum is None else _move(plane, field, mode, depth, datum)
 
 
+def output_weights(
+    kz: Array, mode: str, depth: Depth | None, datum: float | None
+) -> tuple[Array | float, Array | float]:
+    """What P and F Vz of a level cable are multiplied by, and added, for the output (Day et al., 2013, equation 4)."""
+    require_choice("mode", mode, MODES)
+    ways = tuple(RISE) if mode == "total" else (mode,)
+    shifts = {way: 1.0 if datum is None else extrapolator(kz, float(travel(way, depth, datum).mean())) for way in ways}
+    return sum(shifts.values()) / 2, sum(-RISE[way] * shift for way, shift in shifts.items()) / 2
+
+
 def travel(mode: str, depth: Depth | None, datum: float) -> Array:
     """How far a wave goes from the cable to the datum; negative against its own direction."""
     if depth is None:
@@ -69,7 +79,7 @@ def _from_curved_cable(plane: PlaneWaves, spectra: Array, distance: Array) -> Ar
     lean /= np.maximum(np.abs(lean) / 5, 1)
     slope = np.clip(slope, -0.2, 0.2).astype(np.float32)[:, None]
     spectrum = np.zeros((plane.nk, len(plane.f)), np.complex64)
-    for node, share in depth_nodes(distance, plane.omega.real[-1] / plane.water.vel):
+    for node, share in depth_nodes(distance, plane.highest_k):
         part = share[:, None] * spectra
         radiated = plane.fx_to_fk(part, extend=False) - lean * plane.fx_to_fk(slope * part, extend=False)
         spectrum += extrapolator(plane.kz, node) * radiated

@@ -17,9 +17,9 @@ def echo(kz: Array, depth: Array | float, r0: float) -> Array:
     return -r0 * propagator(kz, 2 * depth)
 
 
-def delayed_echo(omega: Array, delay: Array | float, r0: Array | float) -> Array:
+def delayed_echo(omega: Array | float, delay: Array | float, r0: Array | float) -> Array:
     """The echo of a wave whose ghost delay is known: -r0 exp(-i w delay)."""
-    return -r0 * phasor(-omega * delay)
+    return -r0 * phasor(np.asarray(-omega * delay))
 
 
 def pressure_ghost(reflected: Array) -> Array:

@@ -24,18 +24,22 @@ def require_propagating(name: str, slowness: float, vel: float) -> None:
 
 def phasor(phase: Array) -> Array:
     """exp(i phase) in single precision; numpy's real sine and cosine are ten times as fast as its complex exp."""
-    angle = np.asarray(phase.real, np.float32)
+    return _polar(phase.real, -phase.imag if np.iscomplexobj(phase) else None)
+
+
+def _polar(angle: Array, growth: Array | None) -> Array:
+    angle = np.asarray(angle, np.float32)
+    # The floor keeps evanescent waves clear of denormal numbers, which are slow.
+    size = np.float32(1) if growth is None else np.exp(np.maximum(growth, -18), dtype=np.float32)
     result = np.empty(angle.shape, np.complex64)
-    result.real, result.imag = np.cos(angle), np.sin(angle)
-    if np.iscomplexobj(phase):
-        # The floor keeps evanescent waves clear of denormal numbers, which are slow.
-        result *= np.exp(np.maximum(-phase.imag, -18), dtype=np.float32)
+    np.multiply(np.cos(angle), size, out=result.real)
+    np.multiply(np.sin(angle), size, out=result.imag)
     return result
 
 
 def propagator(kz: Array, distance: Array | float) -> Array:
     """What a plane wave becomes after `distance` m of vertical travel in its own direction."""
-    return phasor(-kz * distance)
+    return _polar(-kz.real * distance, kz.imag * distance)
 
 
 def extrapolator(kz: Array, distance: float) -> Array:

@@ -22,7 +22,7 @@ DECAY = 2.5
 ALIASED_OBLIQUITY = 2.5
 EXTENSION_CHANNELS = 40
 PADDING_SECONDS = 0.2
-PADDING_METRES = (1500.0, 3000.0)
+PADDING_METRES = 3000.0
 
 
 def once_per_geometry(build: Callable[P, T]) -> Callable[P, T]:
@@ -56,6 +56,7 @@ class PlaneWaves:
     vlmo: float | None = None
     py: float = 0.0
     decay: float = DECAY
+    padding: float = PADDING_SECONDS
 
     def __post_init__(self) -> None:
         require_propagating("py=", self.py, self.water.vel)
@@ -63,20 +64,24 @@ class PlaneWaves:
     @cached_property
     def nfft(self) -> int:
         nt, dt = self.grid.nt, self.grid.dt
-        return int(fft.next_fast_len(nt + min(round(PADDING_SECONDS / dt), 4 * nt), real=True))
+        return int(fft.next_fast_len(nt + min(round(self.padding / dt), 4 * nt), real=True))
 
     @cached_property
     def nk(self) -> int:
-        """Errors travel along the cable at the water's speed, so the padding is about as long as the cable."""
+        """Errors travel along the cable at the water's speed, so only long padding keeps them off its other end."""
         nx, dx = self.grid.nx, abs(self.grid.dx)
         if nx == 1:
             return 1
-        padding = min(np.clip(nx * dx, *PADDING_METRES) / dx, 4 * nx)
+        padding = min(min(PADDING_METRES, self.water.vel * self.grid.nt * self.grid.dt) / dx, 4 * nx)
         return int(fft.next_fast_len(nx + max(int(padding), 2 * EXTENSION_CHANNELS), real=True))
 
     @cached_property
     def f(self) -> Array:
         return fft.rfftfreq(self.nfft, self.grid.dt)
+
+    @property
+    def highest_k(self) -> float:
+        return float(2 * np.pi * self.f[-1] / self.water.vel)
 
     @property
     def damping(self) -> float:
@@ -105,8 +110,11 @@ class PlaneWaves:
 
     @cached_property
     def kx(self) -> Array:
-        period = 2 * np.pi / abs(self.grid.dx)
-        sampled = -2 * np.pi * fft.fftfreq(self.nk, self.grid.dx)[:, None]
+        return self.unaliased(-2 * np.pi * fft.fftfreq(self.nk, self.grid.dx))
+
+    def unaliased(self, wavenumbers: Array) -> Array:
+        """As (wavenumber, frequency), the alias of each that lies in the sampled band."""
+        period, sampled = 2 * np.pi / abs(self.grid.dx), wavenumbers[:, None]
         return (sampled + period * np.round((self.band_centre - sampled) / period)).astype(np.float32)
 
     @cached_property
@@ -115,12 +123,11 @@ class PlaneWaves:
 
     @cached_property
     def impedance(self) -> Array:
-        """F = rho w / kz, the ratio of pressure to Vz in a downgoing wave."""
-        return self.impedance_for(self.kz)
+        """F = rho w / kz, the ratio of pressure to Vz in a downgoing wave.
 
-    def impedance_for(self, kz: Array) -> Array:
-        """Where a steeper wave may have aliased onto a grazing one, the pole would blow it up, so F is capped."""
-        impedance = self.water.rho * self.omega / kz
+        Where a steeper wave may have aliased onto a grazing one, the pole would blow it up, so F is capped.
+        """
+        impedance = self.water.rho * self.omega / self.kz
         ambiguous = 2 * np.pi / abs(self.grid.dx) - np.abs(self.kx) < self.omega.real / self.water.vel
         excess = np.abs(impedance) / (ALIASED_OBLIQUITY * self.water.impedance)
         return impedance / np.where(ambiguous, np.maximum(excess, 1), np.float32(1))

@@ -39,7 +39,7 @@ def _interpolate(gather: Gather, dead: Array) -> Array:
     """The traces that put the least energy where the gather's own f-k spectrum is weak."""
     plane = plane_waves(gather.grid, decay=0.0)
     block = plane.block(hertz=1.5, metres=800)
-    scale = np.abs(gather.data).max()
+    scale = gather.peak
     spectra = plane.to_fx(gather) / scale
     live = np.setdiff1d(np.arange(gather.nx), dead)
     after = np.searchsorted(live, dead)

@@ -1,5 +1,6 @@
 """The spectrum of a record's incoherent noise, estimated from the record itself."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +9,14 @@ from scipy import fft
 
 from deghost.gather import Array, Gather
 from deghost.physics.ghost import power
-from deghost.transforms.tapers import hann
+from deghost.transforms.tapers import fade_ends, hann
 
 PATCH_SECONDS = 0.5
 PATCH_CHANNELS = 32
 PATCHES = (4, 6)
 QUANTILE = 0.2
+BAND_LOSS = 1e-4
+BAND_STEPS = 16
 
 
 class NoiseSpectrum(NamedTuple):
@@ -47,3 +50,18 @@ def estimate_noise(gather: Gather) -> NoiseSpectrum:
     # The power of Gaussian noise is exponentially distributed.
     level = np.partition(by_frequency, rank, axis=1)[:, rank] / -np.log1p(-QUANTILE)
     return NoiseSpectrum(fft.rfftfreq(shape[1], gather.dt), level)
+
+
+def mean_spectrum(gather: Gather, average: Callable[..., Array] = np.mean) -> tuple[Array, Array]:
+    """Frequencies, and the power there on a sample of the channels, on the scale of `NoiseSpectrum`."""
+    traces = gather.data.reshape(-1, gather.nt)
+    traces = traces[:: max(len(traces) // 64, 1)].astype(float) * fade_ends(gather.nt, gather.nt / 20)
+    return fft.rfftfreq(gather.nt, gather.dt), average(power(fft.rfft(traces)), axis=0) / gather.nt
+
+
+def highest_frequency(gather: Gather, noise: NoiseSpectrum | None = None, loss: float = BAND_LOSS) -> float:
+    """Where the signal ends, in Hz: rounded up to one of a few steps, for gathers to share operators."""
+    f, heard = mean_spectrum(gather)
+    above = np.cumsum(np.maximum(heard - 2 * (noise or estimate_noise(gather)).at(f), 0))
+    step = 1 / (2 * gather.dt) / BAND_STEPS
+    return float(step * min(f[np.searchsorted(above, (1 - loss) * above[-1])] // step + 1, BAND_STEPS))

@@ -30,3 +30,12 @@ def refine(coarse: Array, block: tuple[int, int], shape: tuple[int, ...]) -> Arr
         steps += coarse.take(below, axis)
         coarse = steps
     return coarse
+
+
+def local_mean(values: Array, samples: float, traces: int = 3) -> Array:
+    """A triangle that reaches `samples` each way along the last axis, and a box of `traces` across it."""
+    from scipy import ndimage
+
+    size = max(round(samples), 1) | 1
+    along_time = ndimage.uniform_filter1d(ndimage.uniform_filter1d(values, size), size)
+    return ndimage.uniform_filter1d(along_time, traces, axis=-2)

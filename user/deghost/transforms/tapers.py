@@ -11,6 +11,10 @@ def hann_step(values: Array, start: Array | float, end: Array | float) -> Array:
     return np.square(np.sin(np.pi / 2 * np.clip((values - start) / width, 0, 1)), dtype=np.float32)
 
 
+def fade_ends(size: int, ramp: float) -> Array:
+    """Ones, with a Hann ramp of `ramp` samples at each end. No sample is zero."""
+    return hann_step(size / 2 - np.abs(np.arange(size) - (size - 1) / 2), 0, ramp)
+
+
 def hann(size: int) -> Array:
-    """A Hann window with no zero sample. Copies half a window apart add up to one."""
-    return hann_step(size / 2 - np.abs(np.arange(size) - (size - 1) / 2), 0, size / 2)
+    return fade_ends(size, size / 2)

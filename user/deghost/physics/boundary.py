@@ -1,0 +1,78 @@
+"""Scattering by a frozen rough sea in 2D, as a boundary integral (Asgedom et al., 2017, equation A-1).
+
+The scattered field is that of line sources on the surface, whose strengths make the pressure there vanish.
+Points are complex numbers x + i z, with z down.
+"""
+
+import numpy as np
+from scipy import fft, special
+
+from deghost.gather import Array
+from deghost.physics.waves import phasor, vertical_wavenumber
+
+TABLE_STEP = 0.004
+"""Distances are rounded to this many m, which costs -60 dB at 200 Hz."""
+
+
+class Green:
+    """H(k r) between two sets of points, by table: millions of Hankel functions would take seconds a frequency."""
+
+    def __init__(self, receivers: Array, sources: Array) -> None:
+        self.separation = receivers[:, None] - sources
+        steps = np.rint(np.abs(self.separation) / TABLE_STEP).astype(np.intp)
+        if steps.max() < steps.size:
+            self._index, self._distances = steps, TABLE_STEP * np.arange(steps.max() + 1)
+        else:
+            used, self._index = np.unique(steps, return_inverse=True)
+            self._distances = TABLE_STEP * used
+        self._distances = np.maximum(self._distances, TABLE_STEP)
+        self._nodes = np.geomspace(self._distances[0], self._distances[-1] + 1, 1500)
+
+    def __call__(self, k: complex, order: int = 0) -> Array:
+        envelope = np.interp(self._distances, self._nodes, special.hankel2e(order, k * self._nodes))
+        return (envelope.astype(np.complex64) * phasor(-k * self._distances)).take(self._index)
+
+    def gradient(self, k: complex, direction: Array | complex) -> Array:
+        """The derivative of H0(k r) as the receivers move along `direction`."""
+        cosine = (self.separation * np.conj(direction)).real / np.maximum(np.abs(self.separation), TABLE_STEP)
+        return np.complex64(-k) * self(k, order=1) * cosine.astype(np.float32)
+
+
+class Surface:
+    """A sea of `elevation` (up) at evenly spaced `x`."""
+
+    def __init__(self, x: Array, elevation: Array) -> None:
+        self.points = x - 1j * elevation
+        self._step = abs(x[1] - x[0])
+        tangent = np.gradient(self.points)
+        self.arc = np.abs(tangent)
+        self.normal = 1j * tangent / self.arc * np.sign(x[1] - x[0])
+        self._coupling: Green | None = None
+
+    def _matrix(self, k: complex) -> Array:
+        self._coupling = self._coupling or Green(self.points, self.points)
+        matrix = self._coupling(k)
+        # With the logarithm taken at arc / 2 pi, the trapezoidal rule keeps its accuracy across the singularity.
+        np.fill_diagonal(matrix, 1 - 2j / np.pi * (np.log(k * self.arc / (4 * np.pi)) + np.euler_gamma))
+        return matrix
+
+    def strengths(self, k: complex, incident: Array) -> Array:
+        """The sources that cancel `incident`: one field on the surface, or one in each column."""
+        matrix = self._matrix(k)
+        if incident.ndim > 1:
+            return np.linalg.solve(matrix, -incident)
+        from scipy.sparse.linalg import LinearOperator, gmres
+
+        # A flat sea's solution is a filter in kx, and a close enough guess to need few iterations.
+        size = fft.next_fast_len(2 * len(incident))
+        flat = vertical_wavenumber(k, 1.0, 2 * np.pi * fft.fftfreq(size, self._step)) * self._step / 2
+
+        def guess(field: Array) -> Array:
+            return fft.ifft(flat * fft.fft(field, size))[: len(field)].astype(np.complex64)
+
+        system = LinearOperator(matrix.shape, lambda field: matrix @ guess(field), dtype=np.complex64)
+        return guess(gmres(system, -incident.astype(np.complex64), rtol=1e-4, restart=100, maxiter=5)[0])
+
+    def kirchhoff_strengths(self, normal_gradient: Array) -> Array:
+        """Each piece of the surface reflects as its tangent plane would."""
+        return 0.5j * self.arc * normal_gradient
