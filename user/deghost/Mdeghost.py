@@ -18,7 +18,7 @@ from deghost.methods.single_sensor import remove_ghost
 def main(par: program.Par) -> None:
     method = par.string("method", "adaptive")  # [adaptive,regularized,complex] how the notches are stabilized
     component = par.string("component", "p")  # [p,vz] what the input is
-    eps = par.float("eps", 0.01)  # [>0] damping of method=regularized
+    eps = par.float("eps")  # [>0] damping of method=regularized (0.01), or error allowed for depths= (0.0003)
     damping = par.float("damping", 1.0)  # [>0] imaginary frequency of method=complex, in 1/s
     survey = program.gathers(par)
     survey.process(

@@ -19,6 +19,21 @@ _PUBLIC = {
     "methods.separation": ("mirror_sum", "separate"),
     "methods.odg": ("optimal_deghost",),
     "methods.redatuming": ("redatum",),
+    "methods.crossline_slowness": ("slowness_from_semblance", "slowness_from_velocity"),
+    "methods.local_slowness": ("separate_locally",),
+    "methods.reconstruction": ("reconstruct_cables",),
+    "methods.separation3d": ("separate_spread",),
+    "methods.matching_pursuit": ("Pursuit", "matching_pursuit"),
+    "methods.tgr": ("Ratio", "crossline_slowness"),
+    "methods.pyzsum": ("pyzsum",),
+    "methods.cross_ghost": ("Search", "cross_ghost"),
+    "methods.adaptive": ("minimize_energy", "sparse_adaptive"),
+    "methods.rough_sea": ("rough_deghost",),
+    "methods.sea_imaging": ("image_sea",),
+    "methods.automatic": ("auto_deghost",),
+    "transforms.local_waves": ("Windowing",),
+    "transforms.taup": ("inverse_taup", "taup"),
+    "qc.repeatability": ("repeatability",),
 }
 _HOME = {name: module for module, names in _PUBLIC.items() for name in names}
 __all__ = sorted(_HOME)

@@ -47,7 +47,8 @@ class Record:
 
     @classmethod
     def take(cls, file: Input, layout: Layout, remote: bool, zero_nonfinite: bool) -> "Record":
-        samples = (remote and file.locate(layout.size)) or partial(np.asarray, file.read(layout.size))
+        samples: Any = file.locate(layout.size) if remote else None
+        samples = samples or partial(np.asarray, file.read(layout.size))
         return cls(samples, layout, file.name, zero_nonfinite)
 
     def load(self) -> tuple[Gather, Array]:
@@ -55,7 +56,7 @@ class Record:
         with np.errstate(over="ignore"):
             samples = self.samples().astype(np.float32, copy=False)
         gather = self.layout.gather(samples)
-        finite = np.isfinite(gather.data).all(axis=-1)
+        finite = np.asarray(np.isfinite(gather.data).all(axis=-1))
         if not finite.all():
             if not self.zero_nonfinite:
                 *cable, channel = np.argwhere(~finite)[0] + 1

@@ -39,8 +39,8 @@ def main(body: Callable[[Par], None]) -> Callable[[], None]:
             par = Par(doc, arguments)
             with collect_notes() as notes:
                 body(par)
-            for text in notes:
-                par.say(text)
+            for text, topic in notes:
+                par.say(text, topic)
             par.files.finish()
         except (Exception, Stopped) as failure:
             _fail(doc.name, par, failure)

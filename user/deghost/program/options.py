@@ -91,7 +91,7 @@ def output_field(par: Par, survey: Survey) -> dict[str, Any]:
     return {"mode": mode, "datum": datum}
 
 
-def moveout(par: Par, survey: Survey) -> float | Feed:
+def moveout(par: Par, survey: Survey, announced: bool = True) -> float | Feed | None:
     vlmo = par.float(
         "vlmo"
     )  # anti-alias moveout velocity in m/s, away from the source; 0 for none; else from the offsets
@@ -107,7 +107,7 @@ def moveout(par: Par, survey: Survey) -> float | Feed:
                 f"like vlmo={2 * medium.vel:.0f}; vlmo=0 turns it off"
             )
 
-    return Feed(lambda _: automatic) if vlmo is None else vlmo
+    return Feed(lambda _: automatic) if vlmo is None and announced else vlmo
 
 
 def steering(par: Par, survey: Survey) -> dict[str, Any]:
@@ -157,3 +157,7 @@ def crossline_velocity(par: Par, survey: Survey) -> Feed:
 def optional_crossline_velocity(par: Par, survey: Survey) -> Feed | None:
     path = par.string("vy")  # crossline particle velocity, on the pressure's grid
     return particle_velocity(par, survey, path, "vy") if path else None
+
+
+def slowness(survey: Survey, path: str) -> Feed:
+    return survey.companion(path, "slow", units.SLOWNESS, muted=False)

@@ -25,7 +25,7 @@ TRUTH = dict.fromkeys(("y", "yes", "true", "t", "on", "1"), True) | dict.fromkey
     ("n", "no", "false", "f", "off", "0"), False
 )
 # Madagascar's own keys, and those that sfomp and sfmpi pass on.
-AMBIENT = {"--out", "out", "datapath", "split", "join", "--readwrite"}
+AMBIENT = {"--out", "out", "datapath", "split", "join", "--readwrite", "--dryrun"}
 
 
 def parse_arguments(arguments: Sequence[str]) -> dict[str, str]:
@@ -59,6 +59,8 @@ class Par:
         self.program = doc.name
         self._declared = doc.parameters
         self._given = parse_arguments(arguments)
+        self.dry_run = TRUTH.get(self._given.get("--dryrun", "n"), False)
+        """sfomp asks for a run that only has to get as far as the header."""
         self._said: set[str] = set()
         self.files = Workspace(
             doc.name, self._given.get("datapath"), self._given.get("out") or self._given.get("--out")
@@ -71,10 +73,10 @@ class Par:
                     + (f"did you mean {nearest[0]}=?" if nearest else "see --help")
                 )
 
-    def say(self, message: str) -> None:
-        """Print a message, once."""
-        if message not in self._said and len(self._said) < 1000:
-            self._said.add(message)
+    def say(self, message: str, topic: str = "") -> None:
+        """Print a message, unless it or another on its topic has been printed."""
+        if (topic or message) not in self._said:
+            self._said.add(topic or message)
             print(f"{self.program}: {message}", file=sys.stderr, flush=True)
 
     @overload

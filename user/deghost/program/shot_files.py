@@ -37,14 +37,16 @@ def read_shots(par: Par, motion: dict[str, str | None], depths: str | None, dt: 
     for component, path in motion.items():
         if path and component not in grid.components:
             raise InputError(
-                f"the input has no {component} traces; leave {component}= out, or correct the trace identification codes"
+                f"the input has no {component} traces; leave {component}= out, or correct the trace identification "
+                "codes"
             )
         if not path and component in grid.components:
             par.say(f"the input also has {component} traces; {component}=FILE writes them")
     if not depths and grid.deepest - grid.shallowest > LEVEL_WITHIN:
         depths = unique_name(par.files.datapath, "depths.rsf")
         par.say(
-            f"the cable is from {grid.shallowest:g} to {grid.deepest:g} m deep; the header points to the depths in {depths}"
+            f"the cable is from {grid.shallowest:g} to {grid.deepest:g} m deep; "
+            f"the header points to the depths in {depths}"
         )
     outputs = {"p": par.files.output()} | {name: par.files.output(path) for name, path in motion.items() if path}
     if depths:

@@ -56,14 +56,14 @@ def gathers(par: Par) -> "Survey":
     return Survey(par, options, file, (time, channels))
 
 
-def spreads(par: Par) -> "Survey":
+def spreads(par: Par, cure: str = "use a 2D program such as sfpzsum") -> "Survey":
     """All cables of a shot at a time."""
     dx = par.float("dx")  # channel spacing in m; else from axis 2
     dy = par.float("dy")  # cable spacing in m; else from axis 3
     options, file = shot_settings(par), par.files.input()
     header, name = file.header, file.name
     if header.size(3) == 1 or header.axis(3).label.lower() == "shot":
-        raise InputError(f"{name} is a single cable; put the cables on axis 3, or use a 2D program such as sfpzsum")
+        raise InputError(f"{name} is a single cable; put the cables on axis 3, or {cure}")
     channels = units.with_spacing(header.axis(2), 2, dx, name, "dx= in m")
     cables = units.with_spacing(header.axis(3), 3, dy, name, "dy= in m")
     if abs(cables.d) < abs(channels.d) and cables.n > channels.n:
@@ -94,7 +94,8 @@ def _with_trace_headers(survey: "Survey", path: str, dx: float | None, metre: fl
     keys = tfile.header.size(1)
     if keys < 71 or tfile.size != keys * traces:
         raise InputError(
-            f"{tfile.name} is not the headers of these {traces} traces; give the tfile that sfsegyread wrote, windowed like the data"
+            f"{tfile.name} is not the headers of these {traces} traces; "
+            "give the tfile that sfsegyread wrote, windowed like the data"
         )
     survey.layouts = lambda: from_trace_headers(files.input(path, "tfile"), survey.axes[0], dx, metre)
     return survey
@@ -146,7 +147,8 @@ class Survey:
                     f"n{index}={a.n} d{index}={a.d:g} o{index}={a.o:g} {a.unit}".strip() for a in (theirs, own)
                 )
                 raise InputError(
-                    f"{other.name} is on another grid than the input ({found}, not {wanted}); window or resample it to match"
+                    f"{other.name} is on another grid than the input ({found}, not {wanted}); "
+                    "window or resample it to match"
                 )
         if other.size != self.file.size:
             raise InputError(f"{other.name} has another number of gathers than the input; window it to match")
@@ -168,7 +170,7 @@ class Survey:
         return cluster
 
     def _run(self, method: Callable[..., Any], finish: Callable[..., Any], arguments: dict[str, Any]) -> Iterator[Any]:
-        def job(layout: Layout) -> Callable[[], tuple[Any, list[str]]]:
+        def job(layout: Layout) -> Callable[[], tuple[Any, list[tuple[str, str]]]]:
             record = self._record(self.file, layout)
             recipes = {name: value.next(layout) for name, value in arguments.items() if isinstance(value, Feed)}
             fixed = {name: value for name, value in arguments.items() if name not in recipes}
@@ -176,8 +178,8 @@ class Survey:
 
         done = in_order(self._pool(), map(job, self.layouts()))
         for result, notes in with_progress(done, self.par.program, self.count, self.options.verbose):
-            for text in notes:
-                self.par.say(text)
+            for text, topic in notes:
+                self.par.say(text, topic)
             yield result
 
     def results(self, method: Callable[..., Any], /, **arguments: Any) -> Iterator[Any]:
@@ -199,6 +201,8 @@ class Survey:
         for panels in self._run(method, partial(_as_panels, tuple(wanted)), arguments):
             for sink, panel in zip(sinks, panels, strict=True):
                 sink.write(panel)
+            if self.par.dry_run:
+                break
 
 
 def _unchanged(gather: Gather) -> Gather:
@@ -211,7 +215,7 @@ def _one_gather(
     mute: Callable[[Gather], Gather],
     recipes: dict[str, Recipe],
     finish: Callable[..., Any],
-) -> tuple[Any, list[str]]:
+) -> tuple[Any, list[tuple[str, str]]]:
     with collect_notes() as notes, np.errstate(all="ignore"):
         gather, samples = record.load()
         gather = mute(gather)

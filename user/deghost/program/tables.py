@@ -105,10 +105,14 @@ def velocities(survey: Survey, path: str, tag: str) -> Feed:
 
 def sea(survey: Survey, path: str) -> Feed:
     table = Table(survey, path, "sea", units.LENGTH)
-    axis = units.in_metres(table.axis if table.axis.unit or table.axis.d != 1 else table.axis._replace(d=0))
-    if axis is None:
-        raise InputError(f"{table.name} has no usable spacing on axis 1; put d1, o1 and unit1=m in its header")
-    return table.along(axis)
+    return table.along(sea_axis(table.axis, table.name))
+
+
+def sea_axis(axis: Axis, name: str) -> Axis:
+    known = units.in_metres(axis)
+    if known is None:
+        raise InputError(f"{name} has no usable spacing on axis 1; put d1, o1 and unit1=m in its header")
+    return known
 
 
 def noise_spectrum(survey: Survey, path: str | None, tag: str) -> Feed | None:
