@@ -4,6 +4,8 @@ The scattered field is that of line sources on the surface, whose strengths make
 Points are complex numbers x + i z, with z down.
 """
 
+from functools import cached_property
+
 import numpy as np
 from scipy import fft, special
 
@@ -18,8 +20,8 @@ class Green:
     """H(k r) between two sets of points, by table: millions of Hankel functions would take seconds a frequency."""
 
     def __init__(self, receivers: Array, sources: Array) -> None:
-        self.separation = receivers[:, None] - sources
-        steps = np.rint(np.abs(self.separation) / TABLE_STEP).astype(np.intp)
+        self._receivers, self._sources = receivers, sources
+        steps = np.rint(np.abs(receivers[:, None] - sources) / TABLE_STEP).astype(np.intp)
         if steps.max() < steps.size:
             self._index, self._distances = steps, TABLE_STEP * np.arange(steps.max() + 1)
         else:
@@ -34,8 +36,12 @@ class Green:
 
     def gradient(self, k: complex, direction: Array | complex) -> Array:
         """The derivative of H0(k r) as the receivers move along `direction`."""
-        cosine = (self.separation * np.conj(direction)).real / np.maximum(np.abs(self.separation), TABLE_STEP)
-        return np.complex64(-k) * self(k, order=1) * cosine.astype(np.float32)
+        return np.complex64(-k) * self(k, order=1) * (self._bearing * np.conj(direction).astype(np.complex64)).real
+
+    @cached_property
+    def _bearing(self) -> Array:
+        separation = self._receivers[:, None] - self._sources
+        return (separation / np.maximum(np.abs(separation), TABLE_STEP)).astype(np.complex64)
 
 
 class Surface:
@@ -47,10 +53,12 @@ class Surface:
         tangent = np.gradient(self.points)
         self.arc = np.abs(tangent)
         self.normal = 1j * tangent / self.arc * np.sign(x[1] - x[0])
-        self._coupling: Green | None = None
+
+    @cached_property
+    def _coupling(self) -> Green:
+        return Green(self.points, self.points)
 
     def _matrix(self, k: complex) -> Array:
-        self._coupling = self._coupling or Green(self.points, self.points)
         matrix = self._coupling(k)
         # With the logarithm taken at arc / 2 pi, the trapezoidal rule keeps its accuracy across the singularity.
         np.fill_diagonal(matrix, 1 - 2j / np.pi * (np.log(k * self.arc / (4 * np.pi)) + np.euler_gamma))

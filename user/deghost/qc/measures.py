@@ -8,6 +8,9 @@ from deghost.methods.redatuming import output_field
 from deghost.physics.ghost import ghost_delay, power
 from deghost.physics.water import SEAWATER, Water
 from deghost.transforms.fk import plane_waves
+from deghost.transforms.tapers import fade_ends
+
+EVERYTHING = (-np.inf, np.inf)
 
 
 def decibels(ratio: Array | float) -> Array:
@@ -67,3 +70,40 @@ def near_channels(gather: Gather, count: int = 20) -> Gather:
     return Gather(
         gather.data[first : first + count], dt=gather.dt, dx=gather.dx, t0=gather.t0, x0=float(gather.x[first])
     )
+
+
+def excerpt(
+    gather: Gather, times: tuple[float, float] = EVERYTHING, offsets: tuple[float, float] = EVERYTHING, taper: bool = False
+) -> Gather:
+    """The part within `times` and `offsets`, with its ends in time faded if `taper`."""
+    rows, columns = ((values >= low) & (values <= high) for values, (low, high) in ((gather.x, offsets), (gather.t, times)))
+    data = gather.data[rows][:, columns] * (fade_ends(columns.sum(), columns.sum() / 8) if taper else 1)
+    return Gather(data, dt=gather.dt, dx=gather.dx, t0=float(gather.t[columns][0]), x0=float(gather.x[rows][0]))
+
+
+def middle_trace(gather: Gather) -> Gather:
+    middle = gather.x[gather.nx // 2]
+    return excerpt(gather, offsets=(middle, middle))
+
+
+def transfer(output: Gather, reference: Gather) -> tuple[Array, Array]:
+    """Frequencies above 0, and there the ratio of the two middle traces' spectra.
+
+    The outer thirds are faded, so that ringing which never dies does not end in a step.
+    """
+    taper = fade_ends(output.nt, output.nt / 3).astype(float)
+    ours, theirs = (fft.rfft(middle_trace(gather).data[0] * taper)[1:] for gather in (output, reference))
+    return fft.rfftfreq(output.nt, output.dt)[1:], ours / (theirs + 1e-300)
+
+
+def band_ratio(gather: Gather, reference: Gather, low: float, high: float) -> float:
+    """The power of `gather` over that of `reference` from `low` to `high` Hz, in dB."""
+    ours, theirs = power_spectrum(gather, 0), power_spectrum(reference, 0)
+    band = (ours.axes[0].values >= low) & (ours.axes[0].values <= high)
+    return float(decibels(ours.data[band].sum() / theirs.data[band].sum()))
+
+
+def lowest_between(x: Array, values: Array, low: float, high: float) -> float:
+    """Where `values` is least, for `x` from `low` to `high`."""
+    inside = (x >= low) & (x <= high)
+    return float(x[inside][values[inside].argmin()])

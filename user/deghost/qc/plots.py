@@ -83,6 +83,15 @@ def curves(
         ax.legend()
 
 
+def traces(ax: Axes, gathers: Mapping[str, Gather], times: Sequence[float], scale: float | None = None, **labels: Any) -> None:
+    """The first trace of each gather, one under the other, with `scale` as half their distance."""
+    scale = scale or next(iter(gathers.values())).peak
+    for row, gather in enumerate(gathers.values()):
+        ax.plot(gather.t, gather.data[0] / (2 * scale) - row, color=COLOURS[0], linewidth=1)
+    ax.set_yticks(-np.arange(len(gathers)), list(gathers))
+    ax.set(xlim=times, ylim=(0.3 - len(gathers), 0.7), xlabel="Time (s)", **labels)
+
+
 def spectra(
     ax: Axes, gathers: Mapping[str, Gather], fmax: float, span: float = 50.0, hertz: float = 1.0, **labels: Any
 ) -> None:
