@@ -1,0 +1,56 @@
+"""Whole-process timings of the installed programs, in a scratch folder."""
+
+import os
+import statistics
+import subprocess
+import sysconfig
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import chdir, contextmanager
+from typing import NamedTuple
+
+SHOT = "sfghostmod nt=2001 seabed=0.8 layers=12 y0=150 snr=35 vy=vy.rsf vz=vz.rsf"
+"""480 channels of this are the standard gather. It has noise and crossline energy, so no method has an easy job."""
+
+
+class Cost(NamedTuple):
+    seconds: float
+    mebibytes: float
+    """Of the largest process."""
+
+
+@contextmanager
+def scratch() -> Iterator[None]:
+    os.environ["PATH"] = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+    os.environ["DATAPATH"] = "./"
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        yield
+
+
+def run(command: str) -> Cost:
+    with tempfile.TemporaryFile("w+") as messages:
+        start = time.perf_counter()
+        process = subprocess.Popen(["bash", "-o", "pipefail", "-c", command], stderr=messages)
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = status
+        if status:
+            messages.seek(0)
+            raise SystemExit(f"{command} failed: {messages.read()}")
+    return Cost(time.perf_counter() - start, usage.ru_maxrss / 1024)
+
+
+def median(command: str, runs: int = 3) -> Cost:
+    os.sync()  # Or the files that were just made would be written out during the run.
+    costs = [run(command) for _ in range(runs)]
+    return Cost(statistics.median(cost.seconds for cost in costs), max(cost.mebibytes for cost in costs))
+
+
+def heading(*columns: str) -> None:
+    print()
+    row(*columns)
+    print("|---" * len(columns) + "|")
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells), "|", flush=True)

@@ -1,0 +1,68 @@
+"""A real Dask scheduler and two worker processes, on loopback."""
+
+import json
+import os
+import socket
+import subprocess
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from support import AXES, read_rsf, write_rsf
+
+distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
+LOCAL = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0 --scheduler-file cluster.json"
+
+
+@pytest.fixture
+def workers(sh):
+    def start(command):
+        return subprocess.Popen(f"exec dask {command} {LOCAL}", shell=True, env=sh.env, stderr=subprocess.DEVNULL)
+
+    processes = [start("scheduler --port 0"), *(start("worker --nthreads 1 --no-nanny") for _ in range(2))]
+    try:
+        with distributed.Client(scheduler_file="cluster.json", timeout=60) as client:
+            client.wait_for_workers(2, timeout=60)
+        yield processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_cluster_gives_the_local_samples_even_if_a_worker_dies(sh, gathers, workers):
+    address = json.loads(Path("cluster.json").read_text())["address"]
+    command = "sfcrossghost vz=vz.rsf vy=vy.rsf depth=15"
+    sh(f"{command} < p.rsf picks=picks.rsf > local.rsf")
+    sh(f"{command} < p.rsf picks=far_picks.rsf scheduler={address} > far.rsf")
+    assert np.array_equal(read_rsf("far.rsf"), read_rsf("local.rsf")) and np.array_equal(
+        read_rsf("far_picks.rsf"), read_rsf("picks.rsf")
+    )
+    assert "polarity" in sh("sfpzsum < p.rsf vz=vz.rsf vzup=y scheduler=cluster.json > out.rsf").stderr
+
+    many = np.tile(gathers, (10, 1, 1))
+    write_rsf("many.rsf", many)
+    sh("sfdeghost < many.rsf depth=15 > local.rsf")
+    os.mkfifo("pipe")
+    with sh.start("sfdeghost < pipe depth=15 scheduler=cluster.json > far.rsf") as process:
+        with open("pipe", "wb") as pipe:
+            pipe.write(
+                f"n1=400 n2=24 n3=30 {AXES} data_format=native_float in=stdin\n\f\f\4".encode() + many[:15].tobytes()
+            )
+            pipe.flush()
+            time.sleep(0.5)
+            workers[0].kill()
+            pipe.write(many[15:].tobytes())
+        assert process.wait(120) == 0, process.stderr.read()
+    assert np.array_equal(read_rsf("far.rsf"), read_rsf("local.rsf"))
+
+
+def test_an_absent_scheduler_is_an_error(sh, gathers):
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))  # Held but not listening, so nothing else can answer there.
+        sh.refuses(
+            f"sfdeghost < p.rsf depth=15 scheduler=127.0.0.1:{ours.getsockname()[1]} > out.rsf", "no Dask scheduler"
+        )
+    sh.refuses("sfdeghost < p.rsf depth=15 scheduler=none.json > out.rsf", "scheduler file")
