@@ -12,6 +12,8 @@ def image(data):
 
 
 def residuals(data):
-    inverted, flat = (band_ratio(data[name] - data["separated"], data["separated"], 20, 100) for name in ("inverted", "flat"))
+    inverted, flat = (
+        band_ratio(data[name] - data["separated"], data["separated"], 20, 100) for name in ("inverted", "flat")
+    )
     yield Claim("Above 20 Hz, the inversion matches separation to, in dB", inverted, high=-10)
     yield Claim("That is better than flat-sea deghosting by, in dB", flat - inverted, low=8)

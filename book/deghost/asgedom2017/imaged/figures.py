@@ -16,7 +16,9 @@ def image(data):
     plots.fk_images(axes[1:2], {"Its f-k spectrum": data["p"]}, 110)
     axes[1].set_xlim(-0.03, 0.08)
     x, imaged, true = profiles(data)
-    plots.curves(axes[2], x, {"Imaged": imaged}, {"True": true}, xlabel="Offset (m)", ylabel="Elevation (m)", title="Sea surface")
+    plots.curves(
+        axes[2], x, {"Imaged": imaged}, {"True": true}, xlabel="Offset (m)", ylabel="Elevation (m)", title="Sea surface"
+    )
     return figure
 
 
@@ -24,7 +26,12 @@ def residuals(data):
     figure, axes = plots.grid(2, 3, size=(3.6, 3.2), sharey="row")
     reference, results = data["separated"], {"Inversion": data["inverted"], "Flat-sea deghosting": data["flat"]}
     plots.images(axes[0], {title: excerpt(g, (0.4, 1.5)) for title, g in ({"Separation": reference} | results).items()})
-    plots.fk_images(axes[1], {"Separation": reference} | {f"{title}, residual": g - reference for title, g in results.items()}, 110, span=40)
+    plots.fk_images(
+        axes[1],
+        {"Separation": reference} | {f"{title}, residual": g - reference for title, g in results.items()},
+        110,
+        span=40,
+    )
     for ax in axes[1]:
         ax.set_xlim(-0.03, 0.08)
     return figure

@@ -3,7 +3,7 @@ import numpy as np
 from deghost.book.claims import Claim
 from deghost.physics.ghost import echo, power, pressure_ghost
 from deghost.physics.waves import vertical_wavenumber
-from deghost.qc.measures import error_db, excerpt, fk_amplitude
+from deghost.qc.measures import decibels, error_db, excerpt, fk_amplitude
 
 
 def error(data, name, way="inverted"):
@@ -13,12 +13,19 @@ def error(data, name, way="inverted"):
 def common(data, name, depth):
     yield Claim("The inversion's error, in dB", error(data, name), high=-15)
     yield Claim("It beats flat-sea deghosting by, in dB", error(data, name, "flat") - error(data, name), low=10)
+    inside, outside = by_notch(data, name, depth)
+    yield Claim("Its error in the notches exceeds that between them by, in dB", inside - outside, low=5)
+
+
+def by_notch(data, name, depth):
+    """The relative error in dB, in the notches of a flat sea and between them."""
     true = data[f"{name}_true"]
-    missed, whole = (fk_amplitude(excerpt(g, offsets=(60, true.x[-1] - 60))) for g in (data[f"{name}_inverted"] - true, true))
+    missed, whole = (
+        fk_amplitude(excerpt(g, offsets=(60, true.x[-1] - 60))) for g in (data[f"{name}_inverted"] - true, true)
+    )
     f, k = (2 * np.pi * axis.values for axis in whole.axes)
     in_notch = power(pressure_ghost(echo(vertical_wavenumber(f, 1500, k[:, None]), depth, 1))) < 0.4
-    inside, outside = (power(missed.data[part]).sum() / power(whole.data[part]).sum() for part in (in_notch, ~in_notch))
-    yield Claim("Its relative error in the notches over that between them", inside / outside, low=3)
+    return [decibels(power(missed.data[part]).sum() / power(whole.data[part]).sum()) for part in (in_notch, ~in_notch)]
 
 
 def rough(data):
@@ -28,7 +35,8 @@ def rough(data):
 
 def slight(data):
     yield from common(data, "slight", 20)
-    yield Claim("The error grows as the sea calms by, in dB", error(data, "slight") - error(data, "rough"), low=0)
+    growth = by_notch(data, "slight", 20)[0] - by_notch(data, "rough", 20)[0]
+    yield Claim("As the sea calms, the error in the notches grows by, in dB", growth, low=0)
 
 
 def shallow(data):
@@ -37,4 +45,8 @@ def shallow(data):
 
 def noise(data):
     yield Claim("Noise raises the inversion's error by, in dB", error(data, "noisy") - error(data, "shallow"), low=1)
-    yield Claim("With noise, it still beats flat-sea deghosting by, in dB", error(data, "noisy", "flat") - error(data, "noisy"), low=6)
+    yield Claim(
+        "With noise, it still beats flat-sea deghosting by, in dB",
+        error(data, "noisy", "flat") - error(data, "noisy"),
+        low=6,
+    )

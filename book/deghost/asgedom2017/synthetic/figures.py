@@ -27,7 +27,9 @@ def data(data):
 def relative_error(result, true):
     wanted = fk_amplitude(true)
     level = ndimage.uniform_filter(wanted.data, 5)
-    return Panel(np.where(level > 0.01 * level.max(), 100 * fk_amplitude(result - true).data / level, np.nan), wanted.axes)
+    return Panel(
+        np.where(level > 0.01 * level.max(), 100 * fk_amplitude(result - true).data / level, np.nan), wanted.axes
+    )
 
 
 def comparison(name, data):
@@ -48,7 +50,13 @@ def noise(data):
     figure, axes = plots.grid(1, 3, size=(3.7, 3), sharey=True)
     panels = {"Input": {"Total pressure": data["shallow"], "Noise": data["noisy"] - data["shallow"]}}
     for title, way in (("Inversion", "inverted"), ("Flat-sea deghosting", "flat")):
-        panels[title] = {"True": data["shallow_true"], "No noise": data[f"shallow_{way}"], "With noise": data[f"noisy_{way}"]}
+        panels[title] = {
+            "True": data["shallow_true"],
+            "No noise": data[f"shallow_{way}"],
+            "With noise": data[f"noisy_{way}"],
+        }
     for ax, (title, gathers) in zip(axes, panels.items(), strict=True):
-        plots.spectra(ax, {name: excerpt(g, offsets=(0, 90)) for name, g in gathers.items()}, FMAX, title=title, ylim=(-45, 25))
+        plots.spectra(
+            ax, {name: excerpt(g, offsets=(0, 90)) for name, g in gathers.items()}, FMAX, title=title, ylim=(-45, 25)
+        )
     return figure

@@ -47,6 +47,9 @@ def noise(data):
     records = {"P with noise": data["noisy"], "rho c Vz": data["vz"] * Water().impedance}
     plots.traces(axes[0], records | {"Separation": data["separated"], "Mirror sum": data["mirrored"]}, (0.1, 0.35))
     errors = {"On P": data["noisy"] - data["clean"]}
-    errors |= {"After separation": data["separated"] - data["true"], "After the mirror sum": data["mirrored"] - data["true"]}
+    errors |= {
+        "After separation": data["separated"] - data["true"],
+        "After the mirror sum": data["mirrored"] - data["true"],
+    }
     plots.spectra(axes[1], errors, 250, span=35, hertz=2, title="Noise")
     return figure

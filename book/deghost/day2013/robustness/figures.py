@@ -41,7 +41,9 @@ def errors(case, limits, data):
         exact = closed_form(case, method, f)
         levels, phases = ([measure(r) for r in (ratio, exact)] for measure in (amplitude, partial(np.angle, deg=True)))
         plots.curves(above, f, {"_": levels[0]}, {"_": levels[1]}, title=title, ylim=(-limits[0], limits[0]))
-        plots.curves(below, f, {"_": phases[0]}, {"_": phases[1]}, xlabel="Frequency (Hz)", ylim=(-limits[1], limits[1]))
+        plots.curves(
+            below, f, {"_": phases[0]}, {"_": phases[1]}, xlabel="Frequency (Hz)", ylim=(-limits[1], limits[1])
+        )
     axes[0, 0].set_ylabel("Amplitude error (dB)")
     axes[1, 0].set_ylabel("Phase error (degrees)")
     return figure
@@ -55,7 +57,9 @@ def series(case, data):
     figure, axes = plots.grid(1, 2, size=(4.6, 4.2), sharey=True)
     p, up = (middle_trace(data[f"{case}_gun_{name}"]) for name in ("p", "up"))
     names = {"separation": "Separation", "merged": "Separation, merged", "mirror": "Mirror sum, merged"}
-    results = {"Total pressure": p, "True upgoing": up} | {title: middle_trace(data[f"{case}_gun_{name}"]) for name, title in names.items()}
+    results = {"Total pressure": p, "True upgoing": up} | {
+        title: middle_trace(data[f"{case}_gun_{name}"]) for name, title in names.items()
+    }
     span = up.t[np.abs(up.data).argmax()] + np.array([-0.05, 0.15])
     plots.traces(axes[0], results, span, up.peak, title="Result")
     differences = {title: (result - up) * (title in names.values()) for title, result in results.items()}
@@ -90,7 +94,9 @@ def timing(data):
     for angle in (0, 30, 60):
         found = [timing_error(data, angle, 100 * error) for error in metres]
         exact = 1e3 * metres * np.cos(np.radians(angle)) / VEL
-        plots.curves(ax, metres, {f"{angle} degrees": found}, {"_": exact}, xlabel="Depth error (m)", ylabel="Timing error (ms)")
+        plots.curves(
+            ax, metres, {f"{angle} degrees": found}, {"_": exact}, xlabel="Depth error (m)", ylabel="Timing error (ms)"
+        )
     return figure
 
 
@@ -98,5 +104,13 @@ def shift(data):
     figure, ax = plots.grid(size=(6, 3.2))
     f, found = time_shift(data["aliased_moved"], data["aliased_up"])
     lines = {"Applied": found, "True": np.full_like(f, 1e4 * 0.5 / VEL)}
-    plots.curves(ax, f, lines, {"Closed form": 1e4 * aliased_cosine(f) / VEL}, xlabel="Frequency (Hz)", ylabel="Time shift (ms)", ylim=(0, 8))
+    plots.curves(
+        ax,
+        f,
+        lines,
+        {"Closed form": 1e4 * aliased_cosine(f) / VEL},
+        xlabel="Frequency (Hz)",
+        ylabel="Time shift (ms)",
+        ylim=(0, 8),
+    )
     return figure

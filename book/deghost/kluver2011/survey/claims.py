@@ -24,15 +24,31 @@ def slowness(data):
 
 def surface(data):
     plain, local, base = (stack(data[name], data["vnmo"]) for name in ("surface_plain", "surface_local", "base"))
-    yield Claim("Local slowness lowers the shallow residual of outer cables by, in dB", decibels(energy(plain, OUTER, 0, 0.5) / energy(local, OUTER, 0, 0.5)), low=6)
+    yield Claim(
+        "Local slowness lowers the shallow residual of outer cables by, in dB",
+        decibels(energy(plain, OUTER, 0, 0.5) / energy(local, OUTER, 0, 0.5)),
+        low=6,
+    )
     change = plain._replace(data=plain.data - local.data)
-    yield Claim("It leaves inner cables unchanged: change under the base, in dB", decibels(energy(change, INNER, 0, 1.5) / energy(base, INNER, 0, 1.5)), high=-20)
-    yield Claim("It leaves late times unchanged: change after 1 s under the base, in dB", decibels(energy(change, OUTER, 1, 1.5) / energy(base, OUTER, 1, 1.5)), high=-20)
+    yield Claim(
+        "It leaves inner cables unchanged: change under the base, in dB",
+        decibels(energy(change, INNER, 0, 1.5) / energy(base, INNER, 0, 1.5)),
+        high=-20,
+    )
+    yield Claim(
+        "It leaves late times unchanged: change after 1 s under the base, in dB",
+        decibels(energy(change, OUTER, 1, 1.5) / energy(base, OUTER, 1, 1.5)),
+        high=-20,
+    )
 
 
 def difference(data):
     plain, local = differences(data).values()
-    yield Claim("The shallow 4D difference of outer cables falls by, in dB", decibels(energy(plain, OUTER, 0, 0.5) / energy(local, OUTER, 0, 0.5)), low=6)
+    yield Claim(
+        "The shallow 4D difference of outer cables falls by, in dB",
+        decibels(energy(plain, OUTER, 0, 0.5) / energy(local, OUTER, 0, 0.5)),
+        low=6,
+    )
 
 
 def attributes(data):
@@ -40,5 +56,13 @@ def attributes(data):
         nrms = profile(data[name])[:, 2].reshape(-1, 6)
         return nrms[:, OUTER].mean() - nrms[:, INNER].mean()
 
-    yield Claim("Share of the shallow NRMS footprint that is left", footprint("shallow_local") / footprint("shallow_plain"), high=0.4)
-    yield Claim("The deep footprint in 2D, as a share of the shallow one", footprint("deep_plain") / footprint("shallow_plain"), high=0.15)
+    yield Claim(
+        "Share of the shallow NRMS footprint that is left",
+        footprint("shallow_local") / footprint("shallow_plain"),
+        high=0.4,
+    )
+    yield Claim(
+        "The deep footprint in 2D, as a share of the shallow one",
+        footprint("deep_plain") / footprint("shallow_plain"),
+        high=0.15,
+    )

@@ -30,7 +30,10 @@ def less(first, second):
 def slowness(data):
     survey = data["monitor_py"]
     figure, axes = plots.grid(1, 6, size=(1.8, 3.6), sharey=True)
-    cables = {f"y = {y:g} m": Panel(1e3 * py, survey.axes[:2]) for y, py in zip(survey.axes[2].values, survey.data[0], strict=True)}
+    cables = {
+        f"y = {y:g} m": Panel(1e3 * py, survey.axes[:2])
+        for y, py in zip(survey.axes[2].values, survey.data[0], strict=True)
+    }
     plots.images(axes, cables, "Crossline slowness (s/km)", 0.667, "RdBu_r")
     return figure
 
@@ -64,7 +67,9 @@ def attributes(data):
     across = midpoints(data["deep_plain"])
     for column, window in zip(axes.T, ("shallow", "deep"), strict=True):
         for index, ax in enumerate(column):
-            lines = {"_" * bool(index) + title: profile(data[f"{window}_{way}"])[:, index] for way, title in WAYS.items()}
+            lines = {
+                "_" * bool(index) + title: profile(data[f"{window}_{way}"])[:, index] for way, title in WAYS.items()
+            }
             plots.curves(ax, across.values, lines, ylabel=ATTRIBUTES[index] if window == "shallow" else "")
         column[0].set_title(f"{window.capitalize()} window")
         column[-1].set_xlabel(plots.label(across))

@@ -16,6 +16,8 @@ def delay2(data):
     yield near("The cross ghost's pick, in ms", crossed[0], 2, 0.06)
     yield Claim("Its peak's width, in ms", crossed[1], high=0.25)
     yield Claim("Incoherent energy misses by, in ms", abs(incoherent[0] - 2), low=0.5)
+    text = "Equation 4-2 dips where the thesis has it peak. Turned over, it picks, in ms"
+    yield Claim(text, coherent[0], 1.9, 2.1, reproduced=False)
     yield Claim("Coherent energy is broad: its width, in ms", coherent[1], low=2)
 
 
@@ -40,7 +42,11 @@ short_low, short_high = (partial(minimum, name, 8) for name in ("short_low", "sh
 
 def reflectivity(data):
     picks = DELAYS.values[by_reflectivity(data).argmin(axis=0)]
-    yield Claim("The minimum stays at the true delay for any reflectivity: largest miss, in ms", np.abs(picks - 25).max(), high=0.06)
+    yield Claim(
+        "The minimum stays at the true delay for any reflectivity: largest miss, in ms",
+        np.abs(picks - 25).max(),
+        high=0.06,
+    )
 
 
 def bandwidth(data):

@@ -14,25 +14,35 @@ REFLECTIVITIES = Axis(7, 0.05, 0.7, "Trial reflectivity")
 
 
 def three_costs(data, delay):
-    """The reciprocal costs of equations 4-1 to 4-3."""
+    """Equations 4-1 to 4-3. The second is turned over, since it dips at the true delay."""
     p, z = data[f"delay{delay}_p"], data[f"delay{delay}_vz"] * -Water().impedance
     omega, delays = 2 * np.pi * fft.rfftfreq(4 * p.nt, p.dt), 1e-3 * DELAYS.values
     on_p, on_z = (fft.rfft(record.data, 4 * p.nt) for record in (p, z))
     # A negative reflectivity turns the pressure's ghost into that of Vz.
-    separate = energy_gain(on_p, omega, delays, 0.95, 0) + energy_gain(on_z, omega, delays, -0.95, 0) * power(on_p).sum() / power(on_z).sum()
+    separate = (
+        energy_gain(on_p, omega, delays, 0.95, 0)
+        + energy_gain(on_z, omega, delays, -0.95, 0) * power(on_p).sum() / power(on_z).sum()
+    )
     reflected = delayed_echo(omega, delays[:, None], 0.95)
     gp, gz = pressure_ghost(reflected), velocity_ghost(reflected)
     joint = power(on_p).sum() / power((gp.conj() * on_p + gz.conj() * on_z) / (power(gp) + power(gz))).sum(axis=1)
     crossed = 1 / (data[f"delay{delay}_costs"].data.ravel() + 1e-4)
-    return {"Incoherent energy": separate[0] / 2, "Coherent energy": joint, "Cross ghost": crossed}
+    return {"Incoherent energy": separate[0] / 2, "Coherent energy": 1 / joint, "Cross ghost": crossed}
 
 
 def compared(delay, data):
     figure, axes = plots.grid(1, 3, size=(3.4, 2.6))
     for ax, (title, values) in zip(axes, three_costs(data, delay).items(), strict=True):
-        plots.curves(ax, DELAYS.values, {"_": values}, title=title, xlabel=plots.label(DELAYS), xlim=(0, 50 if delay > 10 else 20))
+        plots.curves(
+            ax,
+            DELAYS.values,
+            {"_": values},
+            title=title,
+            xlabel=plots.label(DELAYS),
+            xlim=(0, 50 if delay > 10 else 20),
+        )
         ax.axvline(delay, **plots.REFERENCE)
-    axes[0].set_ylabel("Reciprocal cost")
+    axes[0].set_ylabel("Score")
     return figure
 
 
@@ -40,7 +50,9 @@ delay2, delay5, delay25 = (partial(compared, delay) for delay in (2, 5, 25))
 
 
 def surface(costs):
-    return Panel(decibels(np.maximum(costs.data, 1e-5)), (costs.axes[0]._replace(label="Trial pz times velocity"), DELAYS))
+    return Panel(
+        decibels(np.maximum(costs.data, 1e-5)), (costs.axes[0]._replace(label="Trial pz times velocity"), DELAYS)
+    )
 
 
 def marked(panels, delay, truth):
@@ -69,7 +81,9 @@ def by_reflectivity(data):
 
 
 def reflectivity(data):
-    return marked({"2 components": Panel(decibels(np.maximum(by_reflectivity(data), 1e-5)), (REFLECTIVITIES, DELAYS))}, 25, 0.85)
+    return marked(
+        {"2 components": Panel(decibels(np.maximum(by_reflectivity(data), 1e-5)), (REFLECTIVITIES, DELAYS))}, 25, 0.85
+    )
 
 
 def bandwidth(data):
@@ -77,5 +91,12 @@ def bandwidth(data):
     miss = DELAYS.values - 25
     for high in (50, 100, 150):
         bound = (1 - np.sinc(2e-3 * high * miss)) / 2
-        plots.curves(ax, miss, {f"Up to {high} Hz": data[f"to{high}"].data.ravel()}, {"_": bound}, xlabel="Error in the delay (ms)", ylabel="Cost over the data's energy")
+        plots.curves(
+            ax,
+            miss,
+            {f"Up to {high} Hz": data[f"to{high}"].data.ravel()},
+            {"_": bound},
+            xlabel="Error in the delay (ms)",
+            ylabel="Cost over the data's energy",
+        )
     return figure

@@ -20,14 +20,20 @@ def results(data, n):
 
 def sensors(n, data):
     figure, axes = plots.grid(1, 3, size=(3.4, 3.8), sharey=True)
-    records = {"P": data[f"p{n}"], "rho c Vy": data[f"vy{n}"] * WATER.impedance, "rho c Vz": data[f"vz{n}"] * WATER.impedance}
+    records = {
+        "P": data[f"p{n}"],
+        "rho c Vy": data[f"vy{n}"] * WATER.impedance,
+        "rho c Vz": data[f"vz{n}"] * WATER.impedance,
+    }
     plots.images(axes, {title: record * record.t for title, record in records.items()}, "Amplitude times t")
     return figure
 
 
 def shots(n, data):
     figure, axes = plots.grid(2, 3, size=(3.4, 3.4), sharex=True, sharey=True)
-    plots.images(list(axes.flat), {title: g * g.t for title, g in results(data, n).items()}, "Amplitude times t", until=1.6)
+    plots.images(
+        list(axes.flat), {title: g * g.t for title, g in results(data, n).items()}, "Amplitude times t", until=1.6
+    )
     axes[1, 0].set_ylabel("Time (s)")
     return figure
 
@@ -55,14 +61,18 @@ def corrected(gather, n):
 
 
 def stacked_lags(data, n):
-    return {title: autocorrelation(corrected(gather, n), 0.07).data.mean(axis=0) for title, gather in results(data, n).items()}
+    return {
+        title: autocorrelation(corrected(gather, n), 0.07).data.mean(axis=0)
+        for title, gather in results(data, n).items()
+    }
 
 
 def lags(n, data):
     figure, axes = plots.grid(1, 7, size=(1.7, 3.6), width_ratios=[1] * 6 + [3.5])
     plots.images(axes[:6], {title: corrected(gather, n) for title, gather in results(data, n).items()})
-    for ax in axes[1:6]:
-        ax.tick_params(labelleft=False)
+    for ax in axes[:6]:
+        ax.tick_params(labelleft=ax is axes[0])
+        ax.set_xticks((100, 200))
     stacks = stacked_lags(data, n)
     true = stacks.pop("True")
     plots.curves(axes[6], 2.0 * np.arange(len(true)), stacks, {"True": true}, xlabel="Lag (ms)", ylabel="Correlation")
@@ -84,7 +94,9 @@ def cut(panel, gain=1.0, times=(0.0, 0.6)):
 
 
 def slownesses(axes, panels):
-    plots.images(axes, {title: cut(panel, 1e3) for title, panel in panels.items()}, "Crossline slowness (s/km)", 0.667, "RdBu_r")
+    plots.images(
+        axes, {title: cut(panel, 1e3) for title, panel in panels.items()}, "Crossline slowness (s/km)", 0.667, "RdBu_r"
+    )
 
 
 def derivatives(data):
@@ -103,7 +115,9 @@ def medians(data):
 def scalars(data):
     figure, axes = plots.grid(1, 2, size=(4.2, 3), sharey=True)
     panels = {"Median in time": data["scalar_median1d"], "Cascaded 5 x 5 median": data["scalar_median"]}
-    plots.images(axes, {title: cut(panel, times=(0, 1.2)) for title, panel in panels.items()}, "Scalar", (1.0, 4.0), "viridis")
+    plots.images(
+        axes, {title: cut(panel, times=(0, 1.2)) for title, panel in panels.items()}, "Scalar", (1.0, 4.0), "viridis"
+    )
     return figure
 
 

@@ -16,7 +16,15 @@ def aliasing(data):
 
 def ghosted(record, up, name):
     figure, axes = plots.grid(1, 2, size=(4.2, 2.8))
-    plots.curves(axes[0], up.t, {name: record.data[0]}, {"Upgoing": up.data[0]}, xlim=(0.25, 0.38), xlabel="Time (s)", ylabel="Amplitude")
+    plots.curves(
+        axes[0],
+        up.t,
+        {name: record.data[0]},
+        {"Upgoing": up.data[0]},
+        xlim=(0.25, 0.38),
+        xlabel="Time (s)",
+        ylabel="Amplitude",
+    )
     plots.spectra(axes[1], {name: record, "True": up}, 130)
     return figure
 

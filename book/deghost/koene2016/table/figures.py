@@ -7,7 +7,12 @@ from deghost.qc import plots
 from deghost.qc.measures import EVERYTHING, autocorrelation, excerpt, middle_trace
 
 WATER, DEPTH = Water(), 50
-SOURCES = {1: [(0, 0, 500)], 2: [(0, 800, 200)], 3: [(0, 0, 1300), (0, 600, 1200)], 4: [(0, -1500, 1500), (800, 1500, 1500)]}
+SOURCES = {
+    1: [(0, 0, 500)],
+    2: [(0, 800, 200)],
+    3: [(0, 0, 1300), (0, 600, 1200)],
+    4: [(0, -1500, 1500), (800, 1500, 1500)],
+}
 APEX_TIMES = {1: (0.25, 0.43), 2: (0.47, 0.65), 3: (0.78, 1.0), 4: (1.33, 1.62)}
 
 
@@ -15,7 +20,13 @@ def crossline(data):
     figure, axes = plots.grid(4, 3, size=(3.3, 1.7), sharex="col", sharey="col")
     for row, angle in zip(axes, (0, 30, 50, 70), strict=True):
         p, vz, up, pzsum = (data[f"{name}{angle}"] for name in ("p", "vz", "up", "pzsum"))
-        plots.curves(row[0], p.t, {"P": p.data[0], "-rho c Vz": -WATER.impedance * vz.data[0]}, xlim=(0.26, 0.38), ylabel=f"{angle} degrees")
+        plots.curves(
+            row[0],
+            p.t,
+            {"P": p.data[0], "-rho c Vz": -WATER.impedance * vz.data[0]},
+            xlim=(0.26, 0.38),
+            ylabel=f"{angle} degrees",
+        )
         plots.curves(row[1], p.t, {"PZSUM": pzsum.data[0]}, {"True": up.data[0]}, xlim=(0.26, 0.38))
         plots.spectra(row[2], {"True": up, "PZSUM": pzsum}, 120, span=30, xlabel="Frequency (Hz)" * (angle == 70))
     for ax in axes[-1, :2]:
@@ -28,13 +39,23 @@ def regularized(_):
     px = np.linspace(-1 / 1200, 1 / 1200, 4001)
     cosine = incidence_cosine(WATER.vel, px)
     exact = {"1 / cos": 1 / np.where(cosine > 0, cosine, np.nan)}
-    plots.curves(ax, 1e3 * px, {"Regularized": obliquity_scalar(cosine, 0.01)}, exact, ylim=(0, 8), xlabel="Inline slowness (s/km)", ylabel="Scalar")
+    plots.curves(
+        ax,
+        1e3 * px,
+        {"Regularized": obliquity_scalar(cosine, 0.01)},
+        exact,
+        ylim=(0, 8),
+        xlabel="Inline slowness (s/km)",
+        ylabel="Scalar",
+    )
     return figure
 
 
 def gained(gathers):
     figure, axes = plots.grid(1, len(gathers), size=(3.9, 4), sharey=True)
-    plots.images(axes, {title: gather * gather.t for title, gather in gathers.items()}, "Amplitude times t", 2.5e-4, until=2.7)
+    plots.images(
+        axes, {title: gather * gather.t for title, gather in gathers.items()}, "Amplitude times t", 2.5e-4, until=2.7
+    )
     return figure
 
 
@@ -53,10 +74,14 @@ def early(panel, until=1.7):
 def inline(data):
     figure, axes = plots.grid(1, 2, size=(4, 3))
     scalar = data["scalar"]
-    quiet = Panel(scalar.data[:, np.searchsorted(scalar.axes[0].values, 2.0) :], (scalar.axes[0]._replace(o=2.0), scalar.axes[1]))
+    quiet = Panel(
+        scalar.data[:, np.searchsorted(scalar.axes[0].values, 2.0) :], (scalar.axes[0]._replace(o=2.0), scalar.axes[1])
+    )
     quiet = early(quiet._replace(axes=(quiet.axes[0]._replace(n=quiet.data.shape[1]), quiet.axes[1])), 3.0)
     plots.images(axes[:1], {"After the last event": quiet}, "Scalar", (0.0, 5.0), "viridis")
-    plots.curves(axes[1], quiet.axes[1].values, {"_": quiet.data[:, -1]}, xlabel=plots.label(quiet.axes[1]), ylabel="Scalar")
+    plots.curves(
+        axes[1], quiet.axes[1].values, {"_": quiet.data[:, -1]}, xlabel=plots.label(quiet.axes[1]), ylabel="Scalar"
+    )
     return figure
 
 
@@ -72,7 +97,13 @@ def whole(data):
 
 
 def windowed(data):
-    return gained({"PZSUM": data["pzsum"], "PYZSUM in windows": data["windowed"], "PYZSUM less true": data["windowed"] - data["true"]})
+    return gained(
+        {
+            "PZSUM": data["pzsum"],
+            "PYZSUM in windows": data["windowed"],
+            "PYZSUM less true": data["windowed"] - data["true"],
+        }
+    )
 
 
 def crossed(data):
@@ -80,7 +111,9 @@ def crossed(data):
 
 
 def adaptive(data):
-    return gained({"ODG": data["odg"], "Cross ghost": crossed(data), "Cross ghost less true": crossed(data) - data["true"]})
+    return gained(
+        {"ODG": data["odg"], "Cross ghost": crossed(data), "Cross ghost less true": crossed(data) - data["true"]}
+    )
 
 
 def pyzsum_results(data):
@@ -100,14 +133,24 @@ def traces(results):
     for case, ax in enumerate(axes.flat, 1):
         *others, (_, true) = pieces(results, case).items()
         lines = {"_" * (case > 1) + name: piece.data[0] for name, piece in others}
-        plots.curves(ax, true.t, lines, {"_" * (case > 1) + "True": true.data[0]}, title=f"Case {case}", xlabel="Time (s)", ylabel="Amplitude")
+        plots.curves(
+            ax,
+            true.t,
+            lines,
+            {"_" * (case > 1) + "True": true.data[0]},
+            title=f"Case {case}",
+            xlabel="Time (s)",
+            ylabel="Amplitude",
+        )
     return figure
 
 
 def spectra(results):
     figure, axes = plots.grid(2, 2, size=(4.6, 2.5))
     for case, ax in enumerate(axes.flat, 1):
-        padded = {name: piece.like(np.pad(piece.data, ((0, 0), (0, 400)))) for name, piece in pieces(results, case).items()}
+        padded = {
+            name: piece.like(np.pad(piece.data, ((0, 0), (0, 400)))) for name, piece in pieces(results, case).items()
+        }
         plots.spectra(ax, padded, 110, span=40, title=f"Case {case}")
     return figure
 
@@ -141,12 +184,22 @@ def picks(data):
     for (above, below), case in zip(axes.T, SOURCES, strict=True):
         x, delay, pz = dominant_picks(data[f"picks{case}"], case)
         true = {f"_{source}": 1e3 * ray(source, x)[2] for source in SOURCES[case]}
-        plots.curves(above, x, {"_": 1e3 * delay}, {name: 2 * DEPTH * values for name, values in true.items()}, title=f"Case {case}")
+        plots.curves(
+            above,
+            x,
+            {"_": 1e3 * delay},
+            {name: 2 * DEPTH * values for name, values in true.items()},
+            title=f"Case {case}",
+        )
         plots.curves(below, x, {"_": 1e3 * pz}, true, xlabel="Offset (m)")
     axes[0, 0].set_ylabel("Delay (ms)")
     axes[1, 0].set_ylabel("pz (s/km)")
     return figure
 
 
-pyzsum_traces, pyzsum_spectra, pyzsum_lags = (lambda data, draw=draw: draw(pyzsum_results(data)) for draw in (traces, spectra, lags))
-cross_traces, cross_spectra, cross_lags = (lambda data, draw=draw: draw(cross_results(data)) for draw in (traces, spectra, lags))
+pyzsum_traces, pyzsum_spectra, pyzsum_lags = (
+    lambda data, draw=draw: draw(pyzsum_results(data)) for draw in (traces, spectra, lags)
+)
+cross_traces, cross_spectra, cross_lags = (
+    lambda data, draw=draw: draw(cross_results(data)) for draw in (traces, spectra, lags)
+)
