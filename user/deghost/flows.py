@@ -19,7 +19,16 @@ from deghost.book.page import CONTENTS, Entry
 
 Names: TypeAlias = str | Sequence[str] | None
 
-KEPT_VARIABLES = ("HOME", "USER", "PYTHONPATH", "LD_LIBRARY_PATH", "TMPDIR", "MPLCONFIGDIR", "DEGHOST_RSF", "OMP_NUM_THREADS")
+KEPT_VARIABLES = (
+    "HOME",
+    "USER",
+    "PYTHONPATH",
+    "LD_LIBRARY_PATH",
+    "TMPDIR",
+    "MPLCONFIGDIR",
+    "DEGHOST_RSF",
+    "OMP_NUM_THREADS",
+)
 RUNNER = selfdoc.PACKAGE / "book" / "run.py"
 
 
@@ -63,7 +72,9 @@ def Flow(target: Names, source: Names, flow: str, *, stdin: int = 1, suffix: str
     return nodes
 
 
-def Result(name: str, source: Names, flow: str = "", *, number: str = "", caption: str = "", checked: bool = False) -> None:
+def Result(
+    name: str, source: Names, flow: str = "", *, number: str = "", caption: str = "", checked: bool = False
+) -> None:
     """Fig/name.png, from `flow` or else from the function `name` of figures.py, which gets the sources by name.
 
     `number` is the paper's for this figure. If it is `checked`, the function `name` of claims.py gives its claims.

@@ -30,14 +30,19 @@ def _chapter(folder: Path) -> Iterator[str]:
         yield page.tag("h3", entry.number or entry.name)
         yield page.picture((figures / f"{entry.name}.png").read_bytes(), entry.caption)
         if entry.checked:
-            rows = ((c.text, f"{c.value:.4g}", c.bounds, c.verdict) for c in claims.load(figures / f"{entry.name}.json"))
+            rows = (
+                (c.text, f"{c.value:.4g}", c.bounds, c.verdict) for c in claims.load(figures / f"{entry.name}.json")
+            )
             yield page.table(("Claim", "Computed", "Expected", "Result"), rows)
 
 
 def write_page(target: Path, chapters: Mapping[Path, str]) -> None:
     """`chapters` gives the title of each folder."""
     links = "".join(f'<a href="#{folder.name}">{folder.name}</a>' for folder in chapters)
-    parts = [page.tag("p", "Every figure here is computed from modelled data. The numbers are the papers' own."), f"<nav>{links}</nav>"]
+    parts = [
+        page.tag("p", "Every figure here is computed from modelled data. The numbers are the papers' own."),
+        f"<nav>{links}</nav>",
+    ]
     for folder, title in chapters.items():
         parts += [f'<section id="{folder.name}">', page.tag("h2", title), *_chapter(folder), "</section>"]
     target.write_text(page.page("The deghost book", parts), encoding="utf-8")

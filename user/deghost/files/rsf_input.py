@@ -3,9 +3,7 @@
 import io
 import math
 import os
-import shutil
 import stat
-import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -46,6 +44,9 @@ def path_of(stream: io.FileIO) -> Path | None:
 
 def spool(stream: io.FileIO) -> io.FileIO:
     """The rest of a pipe, in a temporary file that vanishes when closed."""
+    import shutil
+    import tempfile
+
     with tempfile.TemporaryFile(dir=os.environ.get("TMPDATAPATH")) as copy:
         shutil.copyfileobj(stream, copy, 2**20)
         copy.seek(0)

@@ -2,7 +2,6 @@
 
 import io
 import os
-import secrets
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -39,7 +38,7 @@ def is_among(path: str | Path, others: Sequence[Path]) -> bool:
 
 
 def unique_name(prefix: str, name: str) -> str:
-    return f"{prefix}{secrets.token_hex(4)}_{name}"
+    return f"{prefix}{os.urandom(4).hex()}_{name}"
 
 
 class Destination:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
+from scipy import fft, ndimage
 
 from deghost.gather import Array, Depth, Gather, Panel, flat_depth
 from deghost.messages import note
@@ -23,6 +23,7 @@ from deghost.transforms.gaps import fill_dead
 from deghost.transforms.local_waves import WINDOWING, Windowing
 from deghost.transforms.noise import estimate_noise
 from deghost.transforms.parallel import blocks, thread_map
+from deghost.transforms.peaks import peak_position
 
 LEAST_GAIN = 1.5
 MULTIPLE_GAIN = 0.25
@@ -48,17 +49,21 @@ def energy_gain(spectra: Array, omega: Array, delays: Array, r0: float, eps: flo
 
 
 def constrained(gains: Array, delays: Array, fmax: float) -> Array:
-    """`gains` at evenly spaced `delays` from one step up, zeroed where equation 2-3's three constraints fail.
+    """`gains` at evenly spaced `delays` from one step up, zeroed but around the peaks that equation 2-3 allows.
 
     A fraction of the true delay fills only some notches, and also leaves little energy. It shows in that one
     of its multiples passes the same test; `MULTIPLE_GAIN` is the thesis' bar for an undamped inverse.
     """
-    allowed = (delays * fmax >= 1) & (gains >= LEAST_GAIN)
+    allowed = _is_peak(gains) & (delays * fmax >= 1) & (gains >= LEAST_GAIN)
     bar = np.maximum(MULTIPLE_GAIN, 1.3 * np.median(gains[..., len(delays) // 2 :], axis=-1, keepdims=True))
     for n in range(2, int(delays[-1] * fmax) + 1):
         multiples = gains[..., n - 1 :: n]
         allowed[..., : multiples.shape[-1]] &= multiples <= bar
-    return gains * allowed
+    return gains * ndimage.maximum_filter1d(allowed, 3)
+
+
+def _is_peak(scores: Array) -> Array:
+    return scores >= ndimage.maximum_filter1d(scores, 3, mode="constant", cval=np.inf)
 
 
 def sparseness(spectra: Array, omega: Array, delays: Array, r0: float, eps: float) -> Array:
@@ -97,7 +102,7 @@ def minimize_energy(
         gains, vertical = np.exp(pooled.scores), ghost_delay(pooled.depths, water)
         allowed = constrained(gains, vertical, scan.waves.f[-1]) > 0 if constraints else gains > 0
         allowed &= (pooled.depths >= shallowest) & (pooled.weights[:, None] > 0)
-        best = pooled.best(np.where(allowed | np.roll(allowed, 1, 1) | np.roll(allowed, -1, 1), gains, 0))
+        best = pooled.best(gains * allowed)
         depths = _by_channel(scan, best, np.count_nonzero(allowed, axis=1) > 0)
         up = p if depths is None else remove_ghost(p, depth=depths, eps=ESTIMATED_DEPTH_ERROR, water=water, vlmo=vlmo)
         return _pooled_result(scan, p, up, depths, depth, mode, datum)
@@ -146,7 +151,11 @@ def sparse_adaptive(
             up = completed(sparse_upgoing(p, scan.noise, depths, water, vlmo), scan.noise, water, vlmo)
         return _pooled_result(scan, p, up, depths, depth, mode, datum)
 
-    delays = _cell_picks(scan, score)
+    def peaks(spectra: Array) -> Array:
+        scores = score(spectra)
+        return scores * ndimage.maximum_filter1d(_is_peak(scores) & (np.roll(scores, 1, axis=-1) > 0), 3)
+
+    delays = _cell_picks(scan, peaks, shallowest)
 
     def up_less_down(f: Array, spectra: Array) -> Array:
         """Equation A-3 adds this to P, which gives back what the sparse fields lose."""
@@ -172,13 +181,14 @@ def _ghost(f: Array, delays: Array, water: Water) -> Array:
     return pressure_ghost(delayed_echo(2 * np.pi * f, delays[..., None], water.r0))
 
 
-def _cell_picks(scan: DelayScan, score: Callable[[Array], Array]) -> Array:
+def _cell_picks(scan: DelayScan, score: Callable[[Array], Array], shallowest: float = 0.0) -> Array:
     cells = np.nonzero(scan.energy > AUDIBLE_CELLS * scan.energy.max())
     delays = np.zeros(scan.energy.shape, np.float32)
     for block in blocks(len(cells[0]), 4096):
         chosen = tuple(index[block] for index in cells)
         scores = score(scan.spectra(chosen))
-        delays[chosen] = scan.delays[scores.argmax(axis=1)] * (scores.max(axis=1) > 0)
+        scores *= scan.delays >= ghost_delay(shallowest, scan.water, scan.waves.cosine[chosen[1], None])
+        delays[chosen] = scan.delays[0] * (1 + peak_position(scores)) * (scores.max(axis=1) > 0)
     return delays
 
 
@@ -225,5 +235,5 @@ def _result(
     scan: DelayScan, p: Gather, up: Gather, depths: Array, delays: Array, nominal: Depth, mode: str, datum: float | None
 ) -> Adaptive:
     plane = plane_waves(p.grid, scan.water, scan.waves.plane.vlmo)
-    field = output_field(plane, p, up, mode, nominal, datum)
+    field = output_field(plane, p, up, mode, depths if depths.all() else nominal, datum)
     return Adaptive(field, Panel(depths, (p.axes[1],)), Panel(delays, scan.cells.axes(p)))

@@ -1,5 +1,6 @@
 """Deghosting with nothing given: estimate what the other methods need, and choose among them."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from deghost.gather import Array, Axis, Depth, Gather, Panel
 from deghost.messages import note
 from deghost.methods.cross_ghost import cross_ghost
 from deghost.methods.depth_finding import CLEAR_MATCH, Found, find_depths, usable_band
+from deghost.methods.level_fit import fit_echo, fit_notches
 from deghost.methods.odg import optimal_deghost
 from deghost.methods.sensors import CLEAR_POLARITY, calibrate_vz, match_vz
 from deghost.methods.separation import separate
@@ -20,9 +22,10 @@ from deghost.transforms.gaps import fill_dead
 from deghost.transforms.mutes import limit_precursors
 from deghost.transforms.noise import NoiseSpectrum, estimate_noise, highest_frequency, mean_spectrum
 
-STEEP_SLOPE = 0.006
-"""Past this mean slope, a cable is no longer like a level one under an uneven surface."""
-FLAT_MODEL_MISFIT = 1e-3
+SLANT_METRES = 8.0
+"""Depths that spread further are a slanted cable, and no longer like a level one under an uneven surface."""
+DEEP_NOTCH = 0.01
+FLAT_MODEL_MISFIT = 1.5e-3
 WORTH_DENOISING = 1e-4
 ODG_NOISE_GAIN = 0.5
 """Of two equally noisy sensors whose squared ghosts add up to 4."""
@@ -92,17 +95,24 @@ def _snr(record: Gather, noise: NoiseSpectrum) -> str:
 
 def _pressure_alone(p: Gather, found: Found, noise: NoiseSpectrum, water: Water, vlmo: float | None) -> _Choice:
     """Sparsity needs unaliased events and a clear ghost; without them it would invent the surface."""
-    slope = np.abs(np.diff(found.depths)).mean() / abs(p.dx) if p.nx > 1 else 0.0
+    spread, middle = np.ptp(np.quantile(found.depths, (0.1, 0.9))), float(np.median(found.depths))
     aliased = highest_frequency(p, noise) > 2 * alias_frequency(p.dx, water)
-    if found.confidence >= CLEAR_MATCH and not aliased and slope <= STEEP_SLOPE and p.nx >= 32:
-        sparse = sparse_upgoing(p, noise, found.depths, water, vlmo, blind=True)
+    if found.confidence >= CLEAR_MATCH and not aliased and spread <= SLANT_METRES and p.nx >= 32:
+        level = fit_notches(p, noise, middle, water, vlmo)
+        # Deep notches prove a level cable under a flat sea, and a search for more could only add errors.
+        is_flat = level.floor <= DEEP_NOTCH
+        sparse = sparse_upgoing(p, noise, level.depth if is_flat else found.depths, water, vlmo, blind=not is_flat)
         # Waves from the side have other delays, which no surface explains; the attempt then only adds energy.
         if sparse.up.data.var() < p.data.var() or sparse.residual.data.var() < 0.01 * p.data.var():
             details = f", waves {wave_height(sparse.heights, p.dx):.1f} m, reflectivity {sparse.r0:.2f}"
             up = limit_precursors(completed(sparse, noise, water, vlmo), p)
-            return _Choice(up, sparse.heights, "sparse deghosting under the estimated surface", details)
-    is_level = slope <= STEEP_SLOPE and np.ptp(found.depths) < 0.1 * found.depths.mean()
-    depths = np.full(p.nx, np.median(found.depths)) if is_level else found.depths
+            return _Choice(
+                up,
+                sparse.heights,
+                f"sparse deghosting under {'a flat sea' if is_flat else 'the estimated surface'}",
+                details,
+            )
+    depths = np.full(p.nx, middle) if spread < 0.1 * middle else found.depths
     up = remove_ghost(p, depth=depths, eps=ESTIMATED_DEPTH_ERROR, water=water, vlmo=vlmo)
     return _Choice(up, depths, "noise-adaptive flat-sea deghosting")
 
@@ -121,16 +131,18 @@ def _with_motion(
     vz = vz * factor
     polarity, gain = "reversed" if factor < 0 else "as stated", f"{1 / abs(factor):.3g}"
     details = f", Vz polarity {polarity}, Vz gain {gain}, Vz S/N {_snr(vz, estimate_noise(vz))}"
+    separated = separate(p, vz, water=water, vlmo=vlmo)
     if found is None or depth is None:
-        return _Choice(separate(p, vz, water=water, vlmo=vlmo), np.zeros(p.nx), "separation", details)
+        return _Choice(separated, np.zeros(p.nx), "separation", details)
 
-    up = optimal_deghost(p, vz, depth=depth, water=water, vlmo=vlmo)
-    f, missed = mean_spectrum(p - add_ghost(up, depth=depth, water=water, vlmo=vlmo))
-    excess = (missed - noise.at(f)).mean() / p.data.var(dtype=float)
-    if excess < FLAT_MODEL_MISFIT:
+    depth, r0 = fit_echo(separated, p - separated, depth, water, vlmo)
+    fitted = replace(water, r0=r0)
+    up = optimal_deghost(p, vz, depth=depth, water=fitted, vlmo=vlmo)
+    f, missed = mean_spectrum(p - add_ghost(up, depth=depth, water=fitted, vlmo=vlmo))
+    if (missed - noise.at(f)).mean() < FLAT_MODEL_MISFIT * p.data.var(dtype=float):
         if noise.power.mean() > WORTH_DENOISING * p.data.var():
             up = denoise(up, noise.scaled(ODG_NOISE_GAIN), water)
-        return _Choice(up, np.full(p.nx, depth), "optimal deghosting", details)
+        return _Choice(up, np.full(p.nx, depth), "optimal deghosting", f", reflectivity {r0:.2f}{details}")
     # Crossline waves, an uneven cable or a rough sea: the ghost has to be found wave by wave.
     lateral = None if vy is None else vy * abs(factor)
     adapted = cross_ghost(p, vz, lateral, depth=found.depths, water=water, vlmo=vlmo).field

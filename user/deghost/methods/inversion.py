@@ -6,16 +6,17 @@ one before it found. As in `wiener`, each wave is damped by its noise-to-signal 
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy import fft
+from numpy.lib.stride_tricks import sliding_window_view
 
 from deghost.gather import Array, Panel
 from deghost.methods.window_operators import Stretch
 from deghost.physics.ghost import echo, power
 from deghost.physics.waves import vertical_wavenumber
+from deghost.transforms import fft
 from deghost.transforms.fk import PlaneWaves
 from deghost.transforms.noise import NoiseSpectrum
 from deghost.transforms.parallel import blocks, thread_map
@@ -30,13 +31,15 @@ STRETCH_METRES = 500.0
 OVERLAP = 0.4
 MARGIN_METRES = 200.0
 MARGIN_DEPTHS = 5
+FULL_MARGIN_HERTZ = 20.0
 FREQUENCIES_TOGETHER = 6
 MODEL_ERROR = 3e-4
 """The share of the upgoing power that logged depths and a flat sea are taken to miss."""
 HANDOVER_ERROR = 0.1
 """The share of the upgoing power by which a stretch may differ from the one before it."""
-SILENCE = 1e-5
-IMPLAUSIBLE_POWER = 3.0
+BAND_LOSS = 2e-4
+IMPLAUSIBLE_POWER = 2.0
+NOTCH_HERTZ = 20.0
 
 
 def invert_plane_waves(
@@ -53,64 +56,77 @@ def invert_plane_waves(
     """The upgoing part of (channel, frequency) spectra. `sea` is elevation by distance from the first channel."""
     grid, sign = plane.grid, 1 if component == "p" else -1
     windows = Windows(grid.nx, max(round(STRETCH_METRES / abs(grid.dx)), 48), OVERLAP)
-    margin = int(max(MARGIN_METRES, MARGIN_DEPTHS * depths.max()) / abs(grid.dx)) + 1
-    terms = windows.size + 2 * margin
     scale = np.abs(spectra).max() or np.float32(1)
     spectra = spectra / scale
     variance = noise.at(plane.f[: spectra.shape[1]]) * plane.noise_gain / grid.nx / scale / scale
-    audible = power(spectra).mean(axis=0) - 1.3 * variance > SILENCE * power(spectra).mean(axis=0).max()
-    bands = [band for band in blocks(spectra.shape[1], FREQUENCIES_TOGETHER) if audible[band].any()]
-    solver = _Solver(plane, operator or partial(Stretch.flat_sea, sign=sign), terms, variance, model_error, sign)
+    signal = np.maximum(power(spectra).mean(axis=0) - 1.3 * variance, 0)
+    count = np.count_nonzero(np.cumsum(signal[::-1]) > BAND_LOSS * signal.sum())
+    margin = max(MARGIN_METRES, MARGIN_DEPTHS * depths.max())
+    record = operator or partial(Stretch.flat_sea, sign=sign)
 
-    pieces = np.zeros((len(windows), windows.size, spectra.shape[1]), np.complex64)
-    latest, trusted = np.zeros_like(spectra), np.zeros(grid.nx, bool)
-    outward = -1 if grid.side * grid.dx < 0 else 1
-    for index in range(len(windows))[::outward]:
+    def prepare(index: int) -> _Piece:
         span, middle = windows.spans[index], grid.dx * windows.centres[index]
         x = grid.dx * np.arange(grid.nx)[span] - middle
         surface = () if sea is None else (sea.axes[0].values - middle, sea.data)
-        stretch = Stretch(x, depths[span], terms * abs(grid.dx), plane.water, *surface)
-        latest[span] = pieces[index] = solver.upgoing(stretch, spectra[span], latest[span], trusted[span], bands)
-        # The last channels of a stretch are its least certain.
-        trusted[span][::outward][: windows.size * 4 // 5] = True
-    return windows.merge(pieces, axis=0) * scale
+        stretch = Stretch(x, depths[span], np.ptp(x) + 2 * margin, plane.water, *surface)
+        return _Piece(plane, stretch, spectra[span, : count + 1], variance[: count + 1], model_error, sign)
+
+    pieces = thread_map(prepare, range(len(windows)))
+    up = np.zeros((len(windows), windows.size, spectra.shape[1]), np.complex64)
+    outward = -1 if grid.side * grid.dx < 0 else 1
+
+    def sweep(band: slice) -> None:
+        # Short waves cost the most, but need less room around a stretch.
+        room = margin * min((FULL_MARGIN_HERTZ / max(plane.f[band.start], 1)) ** 0.5, 1)
+        latest, trusted = np.zeros_like(spectra[:, band]), np.zeros(grid.nx, bool)
+        for index in range(len(windows))[::outward]:
+            span, piece = windows.spans[index], pieces[index]
+            stretch = replace(piece.stretch, period=np.ptp(piece.stretch.x) + 2 * room + abs(grid.dx))
+            latest[span] = up[index, :, band] = piece.solve(record, stretch, band, latest[span], trusted[span])
+            # The last channels of a stretch are its least certain.
+            trusted[span][::outward][: windows.size * 4 // 5] = True
+
+    thread_map(sweep, [band for band in blocks(count, FREQUENCIES_TOGETHER) if signal[band].any()][::-1])
+    return windows.merge(up, axis=0) * scale
 
 
-@dataclass(frozen=True)
-class _Solver:
-    plane: PlaneWaves
-    operator: Operator
-    terms: int
-    variance: Array
-    model_error: float
-    sign: int
+class _Piece:
+    """A stretch's record, and what it leads one to expect of the upgoing waves."""
 
-    def upgoing(self, stretch: Stretch, record: Array, earlier: Array, trusted: Array, bands: list[slice]) -> Array:
+    def __init__(
+        self, plane: PlaneWaves, stretch: Stretch, record: Array, variance: Array, model_error: float, sign: int
+    ) -> None:
+        self.plane, self.stretch, self._record = plane, stretch, record
+        self._prior = _upgoing_power(
+            plane, stretch, record, variance, round(stretch.period / abs(plane.grid.dx)) + 1, sign
+        )
+        self._expected = self._prior.sum(axis=0) + 1e-20
+        self._error = variance + model_error * self._expected
+        # Inside a wide notch the prior is too low to judge a solution by, so the frequencies around it do.
+        reach = plane.block(hertz=NOTCH_HERTZ, metres=1)[1]
+        self._plausible = IMPLAUSIBLE_POWER * sliding_window_view(np.pad(self._expected, reach), 2 * reach + 1).max(
+            axis=-1
+        )
+
+    def solve(self, operator: Operator, stretch: Stretch, band: slice, earlier: Array, trusted: Array) -> Array:
         """`earlier` is what the stretch before found on the `trusted` channels."""
-        prior = _upgoing_power(self.plane, stretch, record, self.variance, self.terms, self.sign)
-        expected = prior.sum(axis=0) + 1e-20
-        error = self.variance + self.model_error * expected
-        up = np.zeros_like(record)
-
-        def solve_band(band: slice) -> None:
-            orders = _orders(self.plane, band, self.terms)
-            total, upgoing = self.operator(stretch, self.plane.omega[band], orders * (2 * np.pi / stretch.period))
-            tie = np.sqrt(error[band] / (HANDOVER_ERROR * expected[band]))[:, None]
-            weights = np.sqrt(prior[orders, band] / error[band]).T.astype(float)
-            rows = np.concatenate([total, tie[..., None] * upgoing[:, trusted]], axis=1) * weights[:, None]
-            data = np.concatenate([record[:, band].T, tie * earlier[trusted, band].T], axis=1)
-            up[:, band] = _estimate(rows, data, upgoing, weights, expected[band]).T
-
-        thread_map(solve_band, bands[::-1])
-        return up
+        kx, terms = _wavenumbers(self.plane, band, stretch.period), len(self._prior)
+        total, upgoing = operator(stretch, self.plane.omega[band], kx)
+        nearest = np.round(kx * abs(self.plane.grid.dx) * terms / (2 * np.pi)).astype(int) % terms
+        prior = self._prior[nearest, band] * (self.stretch.period / stretch.period)
+        weights = np.sqrt(prior / self._error[band]).T.astype(float)
+        tie = np.sqrt(self._error[band] / (HANDOVER_ERROR * self._expected[band]), dtype=np.float32)[:, None]
+        rows = np.concatenate([total, tie[..., None] * upgoing[:, trusted]], axis=1) * weights[:, None]
+        data = np.concatenate([self._record[:, band].T, tie * earlier[trusted].T], axis=1)
+        return _estimate(rows, data, upgoing, weights, self._plausible[band]).T
 
 
-def _orders(plane: PlaneWaves, band: slice, size: int) -> Array:
-    """The terms of the Fourier series that propagate, or nearly, and that the channels can tell apart."""
-    step = 2 * np.pi / (size * abs(plane.grid.dx))
+def _wavenumbers(plane: PlaneWaves, band: slice, period: float) -> Array:
+    """Those of the Fourier series that propagate, or nearly, and that the channels can tell apart."""
+    step, nyquist = 2 * np.pi / period, np.pi / abs(plane.grid.dx)
     cone = int(plane.omega.real[band].max() / plane.water.vel / step) + 3
-    centre = round(plane.band_centre[band].mean() / step)
-    return np.arange(max(-cone, centre - size // 2), min(cone + 1, centre + (size + 1) // 2))
+    kx = step * np.arange(-cone, cone + 1)
+    return kx[np.abs(kx - plane.band_centre[band].mean()) <= nyquist]
 
 
 def _upgoing_power(plane: PlaneWaves, stretch: Stretch, record: Array, variance: Array, size: int, sign: int) -> Array:
@@ -135,10 +151,10 @@ def _upgoing_power(plane: PlaneWaves, stretch: Stretch, record: Array, variance:
     return signal / np.where(is_low, np.maximum(excess, 1), 1) / size
 
 
-def _estimate(rows: Array, data: Array, upgoing: Array, weights: Array, expected: Array) -> Array:
+def _estimate(rows: Array, data: Array, upgoing: Array, weights: Array, plausible: Array) -> Array:
     """Damped least squares for each frequency, in double precision: the normal equations square the condition.
 
-    A wrong depth or sea shows as far more upgoing power than `expected`; such frequencies are damped harder.
+    A wrong depth or sea shows as more upgoing power than is `plausible`; such frequencies are damped harder.
     """
     adjoint = rows.conj().swapaxes(1, 2)
     normal, projected = adjoint @ rows, adjoint @ data[..., None]
@@ -147,7 +163,7 @@ def _estimate(rows: Array, data: Array, upgoing: Array, weights: Array, expected
     for damping in (1.0, 3e1, 1e3, 3e4):
         waves = np.linalg.solve(normal[pending] + damping * np.eye(normal.shape[-1]), projected[pending])
         up[pending] = (upgoing[pending] @ (weights[pending, :, None] * waves).astype(np.complex64))[..., 0]
-        pending = pending[power(up[pending]).mean(axis=1) > IMPLAUSIBLE_POWER * expected[pending]]
+        pending = pending[power(up[pending]).mean(axis=1) > plausible[pending]]
         if not len(pending):
             break
     return up

@@ -16,7 +16,7 @@ from deghost.physics.waves import phasor
 from deghost.transforms.gaps import fill_dead
 from deghost.transforms.moveout import flatten, unflatten
 from deghost.transforms.noise import highest_frequency
-from deghost.transforms.parallel import thread_map
+from deghost.transforms.parallel import THREADS, thread_map
 from deghost.transforms.windows import Windows
 
 WINDOW_SECONDS = 0.3
@@ -107,8 +107,8 @@ def _interpolate(rows: Array, spread: Spread, y: Array, water: Water) -> Array:
         return result[..., lead : lead + spread.nt]
 
     fine = np.zeros((len(y), spread.nx, spread.nt), np.float32)
-    for first in range(0, len(along), fft.get_workers()):
-        group = slice(first, first + fft.get_workers())
+    for first in range(0, len(along), THREADS.get()):
+        group = slice(first, first + THREADS.get())
         pieces = thread_map(one_stretch, along.spans[group])
         for span, share, piece in zip(along.spans[group], along.shares[group], pieces, strict=True):
             fine[:, span] += piece * share[:, None]

@@ -14,7 +14,7 @@ from deghost.physics.water import SEAWATER, Water
 from deghost.transforms.fk import plane_waves
 from deghost.transforms.gaps import fill_dead
 from deghost.transforms.mutes import limit_precursors
-from deghost.transforms.noise import estimate_noise, highest_frequency
+from deghost.transforms.noise import estimate_noise
 
 METHODS = ("planewave", "integral")
 
@@ -48,10 +48,9 @@ def rough_deghost(
     plane = plane_waves(p.grid, water, vlmo, 0.0, DECAY if damping is None else min(damping * p.nt * p.dt, 12.0))
     noise = estimate_noise(p)
     operator: Operator = Stretch.plane_waves
-    fmax = highest_frequency(p, noise)
     if method == "integral":
-        operator = partial(Stretch.integral, separation=separation, fmax=fmax)
+        operator = partial(Stretch.integral, separation=separation)
     from_first_channel = Panel(surface.data, (surface.axes[0]._replace(o=surface.axes[0].o - p.x0),))
-    spectra = plane.to_fx(p)[:, plane.f <= 1.1 * fmax]
+    spectra = plane.to_fx(p)
     up = invert_plane_waves(plane, spectra, noise, depths, sea=from_first_channel, operator=operator, model_error=eps)
     return output_field(plane, p, limit_precursors(p.like(plane.from_fx(up)), p), mode, depth, datum)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from deghost.gather import Depth, Gather, Panel, flat_depth
+from deghost.gather import Array, Depth, Gather, Panel, flat_depth
 from deghost.methods.redatuming import output_field
 from deghost.methods.separation import scale_vz, upgoing_part
 from deghost.physics.ghost import power
@@ -14,10 +14,12 @@ from deghost.transforms.gaps import fill_dead
 from deghost.transforms.noise import highest_frequency
 from deghost.transforms.parallel import thread_map
 from deghost.transforms.peaks import peak_position
-from deghost.transforms.tapers import hann_step
+from deghost.transforms.screen import Screen
+from deghost.transforms.tapers import close_loop, hann_step
 
-LEVELS_PER_WAVELENGTH = 24
-GRAZING = (0.15, 0.3)
+LEVELS_PER_WAVELENGTH = 16
+GRAZING = (0.02, 0.1)
+SHARPENINGS = 2
 
 
 def image_sea(
@@ -50,12 +52,23 @@ def image_sea(
     step = water.vel / fmax / LEVELS_PER_WAVELENGTH
     elevations = step * np.arange(-int(min(reach, height) / step), int(reach / step) + 1)
 
-    def cancellation(elevation: float) -> np.ndarray:
-        onward = propagator(kz, float(height + elevation))
-        incident, reflected = plane.fk_to_fx(rising * onward), plane.fk_to_fx(falling * onward.conj())
-        sums = [-2 * (incident * reflected.conj()).real.sum(axis=1), (power(incident) + power(reflected)).sum(axis=1)]
-        opposed, total = ndimage.gaussian_filter1d(sums, max(smoothing / abs(p.dx), 0.01), mode="nearest")
-        return opposed / (total + 1e-30) - 1e-9 * abs(elevation)
+    def image(down: Array) -> Array:
+        def cancellation(elevation: float) -> Array:
+            onward = propagator(kz, float(height + elevation))
+            incident, reflected = plane.fk_to_fx(rising * onward), plane.fk_to_fx(down * onward.conj())
+            sums = [
+                -2 * (incident * reflected.conj()).real.sum(axis=1),
+                (power(incident) + power(reflected)).sum(axis=1),
+            ]
+            opposed, total = ndimage.gaussian_filter1d(sums, max(smoothing / abs(p.dx), 0.01), mode="nearest")
+            return opposed / (total + 1e-30) - 1e-9 * abs(elevation)
 
-    scores = np.stack(thread_map(cancellation, elevations), axis=-1)
-    return Panel(elevations[0] + step * peak_position(scores), (p.axes[1],))
+        return elevations[0] + step * peak_position(np.stack(thread_map(cancellation, elevations), axis=-1))
+
+    # Short waves scatter partly into waves that die before the cable, so an image is too smooth. Imaging the
+    # estimate's own echo shows by how much.
+    seen = sea = image(falling)
+    for _ in range(SHARPENINGS):
+        screen = Screen(plane.kz[:, :count], plane.omega[:count].real / water.vel, height, close_loop(sea, plane.nk))
+        sea = np.clip(sea + seen - image(-screen.reflect(rising) * steep), elevations[0], elevations[-1])
+    return Panel(sea, (p.axes[1],))

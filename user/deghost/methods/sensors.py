@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
 
 from deghost.gather import Array, G, Gather
 from deghost.messages import note
 from deghost.physics.ghost import echo, pressure_ghost, velocity_ghost
 from deghost.physics.water import Water
+from deghost.transforms import fft
 from deghost.transforms.fk import plane_waves
 from deghost.transforms.noise import NoiseSpectrum, estimate_noise
 from deghost.transforms.tapers import fade_ends, hann, hann_step
@@ -17,7 +17,8 @@ SAMPLED_CHANNELS = 64
 TOW_NOISE_HERTZ = (20.0, 28.0)
 ENVELOPE_SECONDS = 0.1
 CLEAR_POLARITY = 0.25
-PLAUSIBLE_GAIN = 5.0
+PLAUSIBLE_GAIN = (0.11, 4.0)
+"""Grazing waves are weak on Vz, so a low ratio proves less than a high one."""
 MODEL_ERROR = 0.01
 GAIN_TOLERANCE = 1.04
 ROUGH_GAIN_TOLERANCE = 1.5
@@ -42,7 +43,7 @@ def match_vz(p: Gather, vz: Gather, water: Water) -> Match | None:
     if not (pressure.any() and scaled.any()) or p.nt < 8:
         return None
     scaled *= water.impedance
-    window = fft.rfft(hann(min(max(round(ENVELOPE_SECONDS / p.dt), 3), p.nt)), p.nt)
+    window = np.fft.rfft(hann(min(max(round(ENVELOPE_SECONDS / p.dt), 3), p.nt)), p.nt)
     flux, energy = (fft.irfft(fft.rfft(pressure * other) * window, p.nt) for other in (scaled, pressure))
     slope = np.gradient(energy, axis=-1)
     polarity = -np.sum(flux * slope) / (np.linalg.norm(flux) * np.linalg.norm(slope) + 1e-300)
@@ -60,7 +61,7 @@ def check_vz(p: Gather, vz: G, water: Water) -> G:
     match = match_vz(p, vz, water)
     if match and match.polarity < -CLEAR_POLARITY:
         note("Vz seems to have the opposite polarity; if so, switch vzup=")
-    if match and not 1 / PLAUSIBLE_GAIN < match.gain < PLAUSIBLE_GAIN:
+    if match and not PLAUSIBLE_GAIN[0] < match.gain < PLAUSIBLE_GAIN[1]:
         note(f"rho c Vz is {match.gain:.2g} times as strong as P, not about equal; check sensor= and units", "gain")
     return vz
 

@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, ndimage
 
-from deghost.gather import Array, Depth, Gather, Panel
-from deghost.methods.rough_sea import rough_deghost
+from deghost.gather import Array, Depth, Gather
 from deghost.methods.wiener import Response, Sensor, signal_to_noise, weighted_sum
 from deghost.physics.ghost import echo, power, pressure_ghost
 from deghost.physics.water import Water
@@ -21,25 +20,25 @@ from deghost.transforms.fk import plane_waves
 from deghost.transforms.noise import NoiseSpectrum, highest_frequency
 from deghost.transforms.patches import Patches
 from deghost.transforms.screen import TYPICAL_COSINE, Screen
-from deghost.transforms.tapers import hann_step
+from deghost.transforms.tapers import close_loop, hann_step
 
 PATCH_METRES = 200.0
-PATCH_SECONDS = 0.09
+PATCH_SECONDS = 0.05
 THRESHOLDS = (0.2, 0.004)
 """First and last, as shares of the largest term from that time on."""
 NOISE_THRESHOLD = 2.5
 MOMENTUM = 0.7
+PADDING_PATCHES = 3
 STEPS = 12
 RELIEF_SMOOTHING = 5.0
 LARGEST_MOVE = 1.0
-DOUBT = 1.5
+DOUBT = 1.0
 """How far off, in m, a blind run first takes the surface to be."""
 SETTLING_STEPS = 2
-LEVEL_WITHIN = 0.16
+LEVEL_WITHIN = 0.22
 """If half of the relief lies within this many m, its small wiggles are more likely error than waves."""
 RESIDUAL_DAMPING = 0.05
 CABLE_BEND_METRES = 80.0
-ROUGH_WAVE_HEIGHT = 2.0
 
 
 class Sparse(NamedTuple):
@@ -62,7 +61,10 @@ class _Frame:
             2 * max(round(1.1 * PATCH_SECONDS * self.f[-1]), 4),
         )
         self.patches = Patches(shape)
-        self.nx, self.nt = shape[0] * (-(-p.nx // shape[0]) + 1), shape[1] * -(-int(2.1 * len(self.f)) // shape[1])
+        self.nx, self.nt = (
+            shape[0] * (-(-p.nx // shape[0]) + PADDING_PATCHES),
+            shape[1] * -(-int(2.1 * len(self.f)) // shape[1]),
+        )
         self.scale = p.peak
         self.data = self.spectra(p)
         # Resampling changes the samples' size, and puts the same noise into fewer of them.
@@ -93,7 +95,7 @@ def sparse_upgoing(
     kx = frame.plane.unaliased(-2 * np.pi * fft.fftfreq(frame.nx, p.dx))[:, : len(frame.f)]
     kz = vertical_wavenumber(wavenumber, 1.0, kx).astype(np.complex64)
     gain = power(pressure_ghost(echo(kz, mean, r0)))
-    relief = _periodic(np.broadcast_to(depth, p.nx) - mean, frame.nx) if np.ptp(depth) else np.zeros(frame.nx)
+    relief = close_loop(np.broadcast_to(depth, p.nx) - mean, frame.nx) if np.ptp(depth) else np.zeros(frame.nx)
     screen, envelope = Screen(kz, wavenumber, mean, relief), frame.envelope()
     on_cable = (np.arange(frame.nx) < p.nx)[:, None]
 
@@ -119,16 +121,10 @@ def sparse_upgoing(
             down = np.where(on_cable, frame.data - up, -r0 * mirrored)
             band = hann_step(wavenumber, wavenumber[-1] * (0.7 + step / 4), wavenumber[-1] * (0.3 + step / 4))
             move = _surface_update(screen, up * band, down * band, wavenumber, p)
-            relief = _periodic(np.clip(relief[: p.nx] + move, -0.8 * mean, mean), frame.nx)
+            relief = close_loop(np.clip(relief[: p.nx] + move, -0.8 * mean, mean), frame.nx)
             relief = _levelled(relief) if step >= STEPS // 3 else relief
             screen = Screen(kz, wavenumber, mean, relief)
     return Sparse(frame.gather(up), frame.gather(unexplained(up)), mean + relief[: p.nx], r0)
-
-
-def _periodic(values: Array, size: int) -> Array:
-    """Continue `values` over the padding, back to where they start."""
-    across = hann_step(np.arange(size - len(values)), -1, size - len(values))
-    return np.concatenate([values, values[-1] + (values[0] - values[-1]) * across])
 
 
 def _levelled(relief: Array) -> Array:
@@ -163,9 +159,6 @@ def completed(found: Sparse, noise: NoiseSpectrum, water: Water, vlmo: float | N
     """The sparse field plus the upgoing part of what it left, which holds the weak events."""
     heights, residual = found.heights, found.residual
     depth, water = float(heights.mean()), replace(water, r0=found.r0)
-    if wave_height(heights, residual.dx) > ROUGH_WAVE_HEIGHT:
-        sea = Panel(heights - depth, (residual.axes[1],))
-        return found.up + rough_deghost(residual, sea, depth=depth, eps=0.1, water=water, vlmo=vlmo)
     plane = plane_waves(residual.grid, water, vlmo, decay=0.0)
     sensor = Sensor(plane.forward(residual), Response(plane, pressure_ghost(echo(plane.kz, depth, water.r0))), noise)
     doubt = RESIDUAL_DAMPING + np.square(2 * float(heights.std()) * plane.kz.real)

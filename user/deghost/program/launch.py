@@ -2,6 +2,7 @@
 
 import ctypes
 import errno
+import gc
 import os
 import signal
 import sys
@@ -42,6 +43,7 @@ def main(body: Callable[[Par], None]) -> Callable[[], None]:
             for text, topic in notes:
                 par.say(text, topic)
             par.files.finish()
+            gc.freeze()  # Or the interpreter would walk every module once more on its way out.
         except (Exception, Stopped) as failure:
             _fail(doc.name, par, failure)
 

@@ -7,10 +7,9 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Protocol, TypeVar
 
-from scipy import fft
-
 from deghost.files.header import parse_number
 from deghost.program.parameters import Par
+from deghost.transforms.parallel import THREADS
 
 T = TypeVar("T")
 
@@ -36,8 +35,8 @@ class ThreadPool:
 
     def submit(self, job: Callable[[], T]) -> Callable[[], T]:
         def run() -> T:
-            with fft.set_workers(self._threads_per_job):
-                return job()
+            THREADS.set(self._threads_per_job)
+            return job()
 
         return self._executor.submit(run).result
 

@@ -32,4 +32,6 @@ def write_report(survey: Survey, kind: str | None, number: int, title: str, trut
         verdict = "error against the true upgoing field: {:.1f} dB before, {:.1f} dB after".format(*errors)
         survey.par.say(verdict)
         title = f"{title}: {verdict}" if title else verdict.capitalize().replace("db", "dB")
+    if chosen["depth"] is None:
+        chosen["depth"] = line_report.inspect_shot(**chosen, water=survey.water).depths
     output.write_bytes(plots.encoded(comparison.compare(**chosen, title=title, water=survey.water), kind))

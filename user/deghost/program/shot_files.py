@@ -104,11 +104,15 @@ def write_shots(par: Par, template: str) -> None:
     if sample_format != file.format:
         par.say("the template holds integers, which would clip and round; writing IEEE floats, and their format code")
     output = par.files.destination()
-    output.write_bytes(file.file_header(sample_format))
+    held = file.file_header(sample_format)
     for first, shot in with_progress(grid.shots(), par.program, grid.shot_count):
         records = file.records(first, len(shot)).astype(file.record_type(sample_format))
         place, samples = grid.place(shot), gathers.read(grid.rows * file.nt).reshape(grid.rows, -1)
         if not np.isfinite(samples).all():
             raise InputError(f"the input has NaN or Inf in shot {shot['fldr'][0]}; repair it")
         records["samples"][place.traces] = file.encode(samples[place.rows].astype(np.float32), sample_format)
-        output.write_bytes(records)
+        # The last byte waits, so that a stream which is cut short never ends on a whole trace.
+        output.write_bytes(held)
+        output.write_bytes(records.view(np.uint8)[:-1])
+        held = records[-1].tobytes()[-1:]
+    output.write_bytes(held)

@@ -73,10 +73,15 @@ def near_channels(gather: Gather, count: int = 20) -> Gather:
 
 
 def excerpt(
-    gather: Gather, times: tuple[float, float] = EVERYTHING, offsets: tuple[float, float] = EVERYTHING, taper: bool = False
+    gather: Gather,
+    times: tuple[float, float] = EVERYTHING,
+    offsets: tuple[float, float] = EVERYTHING,
+    taper: bool = False,
 ) -> Gather:
     """The part within `times` and `offsets`, with its ends in time faded if `taper`."""
-    rows, columns = ((values >= low) & (values <= high) for values, (low, high) in ((gather.x, offsets), (gather.t, times)))
+    rows, columns = (
+        (values >= low) & (values <= high) for values, (low, high) in ((gather.x, offsets), (gather.t, times))
+    )
     data = gather.data[rows][:, columns] * (fade_ends(columns.sum(), columns.sum() / 8) if taper else 1)
     return Gather(data, dt=gather.dt, dx=gather.dx, t0=float(gather.t[columns][0]), x0=float(gather.x[rows][0]))
 

@@ -53,7 +53,8 @@ def images(
         image = ax.imshow(panel.data.T, cmap, vmin=low, vmax=high, aspect="auto", extent=(left, right, bottom, top))
         ax.set(title=title, xlabel=label(panel.axes[1]), ylim=(min(bottom, until or np.inf), top))
         ax.locator_params(axis="x", nbins=5)
-    axes[0].set_ylabel(label(panel.axes[0]))
+        if ax is axes[0]:
+            ax.set_ylabel(label(panel.axes[0]))
     ax.figure.colorbar(image, ax=list(axes), label=quantity, shrink=0.85, pad=0.02, aspect=30)
 
 
@@ -83,7 +84,9 @@ def curves(
         ax.legend()
 
 
-def traces(ax: Axes, gathers: Mapping[str, Gather], times: Sequence[float], scale: float | None = None, **labels: Any) -> None:
+def traces(
+    ax: Axes, gathers: Mapping[str, Gather], times: Sequence[float], scale: float | None = None, **labels: Any
+) -> None:
     """The first trace of each gather, one under the other, with `scale` as half their distance."""
     scale = scale or next(iter(gathers.values())).peak
     for row, gather in enumerate(gathers.values()):

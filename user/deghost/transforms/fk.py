@@ -7,11 +7,11 @@ from threading import RLock
 from typing import ParamSpec, TypeVar
 
 import numpy as np
-from scipy import fft
 
 from deghost.gather import Array, G, Gather, Grid
 from deghost.physics.water import SEAWATER, Water
 from deghost.physics.waves import require_propagating, vertical_wavenumber
+from deghost.transforms import fft
 from deghost.transforms.extension import extend_ends
 
 P = ParamSpec("P")
@@ -64,7 +64,7 @@ class PlaneWaves:
     @cached_property
     def nfft(self) -> int:
         nt, dt = self.grid.nt, self.grid.dt
-        return int(fft.next_fast_len(nt + min(round(self.padding / dt), 4 * nt), real=True))
+        return int(fft.fast_length(nt + min(round(self.padding / dt), 4 * nt)))
 
     @cached_property
     def nk(self) -> int:
@@ -73,7 +73,7 @@ class PlaneWaves:
         if nx == 1:
             return 1
         padding = min(min(PADDING_METRES, self.water.vel * self.grid.nt * self.grid.dt) / dx, 4 * nx)
-        return int(fft.next_fast_len(nx + max(int(padding), 2 * EXTENSION_CHANNELS), real=True))
+        return int(fft.fast_length(nx + max(int(padding), 2 * EXTENSION_CHANNELS)))
 
     @cached_property
     def f(self) -> Array:
@@ -158,11 +158,11 @@ class PlaneWaves:
         padded = np.zeros((*spectra.shape[:-2], self.nk, spectra.shape[-1]), np.complex64)
         padded[..., :nx, :] = spectra
         extend_ends(padded.swapaxes(-2, 0), nx, EXTENSION_CHANNELS * extend)
-        return fft.fft(padded, axis=-2, overwrite_x=True)
+        return fft.fft(padded, axis=-2, overwrite=True)
 
     def fk_to_fx(self, spectrum: Array) -> Array:
         """Back to the cable's channels. `spectrum` is overwritten."""
-        return fft.ifft(spectrum, axis=-2, overwrite_x=True)[..., : self.grid.nx, :]
+        return fft.ifft(spectrum, axis=-2, overwrite=True)[..., : self.grid.nx, :]
 
     def forward(self, gather: Gather) -> Array:
         return self.fx_to_fk(self.to_fx(gather))

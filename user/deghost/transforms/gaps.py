@@ -1,10 +1,10 @@
 """Dead channels, rebuilt from their neighbours."""
 
 import numpy as np
-from scipy import fft
 
 from deghost.gather import Array, G, Gather
 from deghost.physics.ghost import power
+from deghost.transforms import fft
 from deghost.transforms.fk import plane_waves
 from deghost.transforms.smoothing import coarsen, refine
 

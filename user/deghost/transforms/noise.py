@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
 
 from deghost.gather import Array, Gather
 from deghost.physics.ghost import power
+from deghost.transforms import fft
 from deghost.transforms.tapers import fade_ends, hann
 
 PATCH_SECONDS = 0.5
@@ -44,7 +44,7 @@ def estimate_noise(gather: Gather) -> NoiseSpectrum:
     filled = np.count_nonzero(patches, axis=(1, 2))
     patches = patches[filled >= 0.8 * filled.max()]
     taper = hann(shape[0])[:, None] * hann(shape[1])
-    spectra = power(fft.rfft2(patches * (taper / np.linalg.norm(taper))))
+    spectra = power(fft.fft(fft.rfft(patches * (taper / np.linalg.norm(taper))), axis=1, overwrite=True))
     by_frequency = np.ascontiguousarray(spectra.reshape(-1, spectra.shape[-1]).T)
     rank = int(QUANTILE * by_frequency.shape[1])
     # The power of Gaussian noise is exponentially distributed.

@@ -2,20 +2,24 @@
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import ContextVar
 from typing import TypeVar
-
-from scipy import fft
 
 A = TypeVar("A")
 B = TypeVar("B")
 
+THREADS = ContextVar("threads", default=1)
+"""How many the current gather may use: one, unless the program has some to spare."""
+
 
 def thread_map(work: Callable[[A], B], items: Iterable[A]) -> list[B]:
-    """`map` on as many threads as `scipy.fft.set_workers` allows: one, unless the caller has some to spare."""
-    if fft.get_workers() == 1:
+    if THREADS.get() == 1:
         return [work(item) for item in items]
-    with ThreadPoolExecutor(fft.get_workers()) as pool:
+    pool = ThreadPoolExecutor(THREADS.get())
+    try:
         return list(pool.map(work, items))
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def blocks(count: int, size: int) -> list[slice]:

@@ -12,7 +12,7 @@ from deghost.transforms.fk import PlaneWaves
 from deghost.transforms.parallel import thread_map
 
 KEPT_ELEMENTS = 2**23
-"""Operators up to this size are built once and kept; larger ones are rebuilt for each frequency."""
+"""Operators up to this size are built once and kept; larger ones are applied as chirp-z transforms."""
 
 
 def slowness_axis(pmax: float, aperture: float, fmax: float, count: int | None = None) -> Axis:
@@ -31,19 +31,16 @@ class SlantStack:
     def __init__(
         self, plane: PlaneWaves, frequencies: int, x: Array, px: Array, damping: float, aliases: bool = False
     ) -> None:
-        self._omega = 2 * np.pi * plane.f[:frequencies]
-        self._moveout, self._damping = np.outer(x, px), damping * len(px)
+        self._omega, self._x, self._px = 2 * np.pi * plane.f[:frequencies], x, px
+        self._damping = damping * len(px)
         from_centre = self._omega[:, None] * px - plane.band_centre[:frequencies, None]
-        self._sampled = np.abs(from_centre) <= np.pi / abs(plane.grid.dx) * (1 + 1 / len(x))
-        self._sampled |= aliases
-        self._is_kept = frequencies * self._moveout.size <= KEPT_ELEMENTS
-
-    def _waves(self, index: int) -> Array:
-        return phasor(-self._omega[index] * self._moveout) * self._sampled[index]
+        self._sampled = aliases | (np.abs(from_centre) <= np.pi / abs(plane.grid.dx) * (1 + 1 / len(x)))
+        self._is_kept = frequencies * len(x) * len(px) <= KEPT_ELEMENTS
 
     @cached_property
     def _synthesis(self) -> Array:
-        return np.stack([self._waves(index) for index in range(len(self._omega))])
+        moveout = np.outer(self._x, self._px)
+        return np.stack([phasor(-omega * moveout) for omega in self._omega]) * self._sampled[:, None]
 
     @cached_property
     def _analysis(self) -> Array:
@@ -57,17 +54,34 @@ class SlantStack:
         from scipy.linalg import solve_toeplitz
 
         def solve(index: int) -> Array:
-            waves = self._waves(index)
-            column = (waves @ waves[0].conj()).astype(complex)
+            omega, sampled = self._omega[index], self._sampled[index, :, None]
+            column = _shifted_sums(sampled, -omega, self._px, self._x - self._x[0])[:, 0]
             column[0] = column[0].real + self._damping
-            return (solve_toeplitz(column, spectra[index]).conj().T.astype(np.complex64) @ waves).conj().T
+            weighted = solve_toeplitz(column, spectra[index])
+            return (sampled * _shifted_sums(weighted, omega, self._x, self._px)).astype(np.complex64)
 
         return np.stack(thread_map(solve, range(len(spectra))))
 
     def inverse(self, slants: Array) -> Array:
         if self._is_kept:
             return self._synthesis @ slants
-        return np.stack(thread_map(lambda index: self._waves(index) @ slants[index], range(len(slants))))
+
+        def synthesize(index: int) -> Array:
+            sampled = self._sampled[index, :, None] * slants[index]
+            return _shifted_sums(sampled, -self._omega[index], self._px, self._x).astype(np.complex64)
+
+        return np.stack(thread_map(synthesize, range(len(slants))))
+
+
+def _shifted_sums(values: Array, omega: float, inner: Array, outer: Array) -> Array:
+    """For each of `outer`, the sum over `inner` of values times exp(i omega inner outer). Both are evenly spaced."""
+    from scipy.signal import czt
+
+    step, outer_step = (np.ptp(axis) * np.sign(axis[-1] - axis[0]) / max(len(axis) - 1, 1) for axis in (inner, outer))
+    sums = czt(
+        values, len(outer), np.exp(1j * omega * step * outer_step), np.exp(-1j * omega * step * outer[0]), axis=0
+    )
+    return sums * np.exp(1j * omega * inner[0] * outer)[:, None]
 
 
 def taup(
