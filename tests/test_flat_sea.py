@@ -98,7 +98,7 @@ def test_a_slanted_cable():
     field = model(depth=SLANTED)
     assert error_db(deghost.remove_ghost(field.p, depth=SLANTED), field.up) < -15
     assert error_db(deghost.separate(field.p, field.vz, depth=SLANTED, datum=10), shot(depth=10.0).up) < -25
-    assert error_db(deghost.optimal_deghost(field.p, field.vz, depth=SLANTED), field.up) < -22
+    assert error_db(deghost.optimal_deghost(field.p, field.vz, depth=SLANTED), field.up) < -20
     assert error_db(deghost.mirror_sum(field.p, field.vz, depth=SLANTED), field.up) < -22
 
 

@@ -34,7 +34,7 @@ def test_a_flow_rebuilds_what_a_change_affects_and_cleans_up(sh):
     failed = sh.attempt("scons -Q check")
     assert failed.returncode and "OFF: channels" in failed.stdout
     sh("scons -Q -c")
-    assert not [*Path().rglob("*.rsf*"), *Path().rglob("*.png")]
+    assert not [*Path().rglob("*.rsf"), *Path().rglob("*.rsf@"), *Path().rglob("*.png")]
 
 
 def test_the_field_tutorial_takes_any_file_name(sh):

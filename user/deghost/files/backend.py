@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+import signal
 from functools import cache
 from typing import Protocol
 
@@ -33,10 +34,13 @@ def use_m8r() -> bool:
         raise InputError(f"DEGHOST_RSF={wish} is not known; set it to m8r or builtin, or unset it")
     if wish == "builtin":
         return False
+    on_interrupt = signal.getsignal(signal.SIGINT)
     try:
         present = importlib.util.find_spec("c_m8r") is not None and importlib.import_module("m8r")._swig_
     except ImportError:
         present = False
+    if signal.getsignal(signal.SIGINT) != on_interrupt:
+        signal.signal(signal.SIGINT, on_interrupt)  # Importing m8r replaces it.
     if wish and not present:
         raise InputError(
             "DEGHOST_RSF=m8r, but m8r with its compiled core does not import; "

@@ -3,6 +3,7 @@
 import io
 import os
 import re
+import stat
 import time
 from collections.abc import Iterator
 from itertools import islice
@@ -25,6 +26,10 @@ def read_into(stream: io.FileIO, array: Array) -> None:
         if not got:
             raise EOFError
         rest = rest[got:]
+
+
+def is_regular(stream: io.FileIO) -> bool:
+    return stat.S_ISREG(os.fstat(stream.fileno()).st_mode)
 
 
 def write_all(stream: io.FileIO, content: Array | bytes) -> None:

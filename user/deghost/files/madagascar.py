@@ -9,6 +9,7 @@ import errno
 import io
 import os
 import select
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,9 +19,12 @@ import c_m8r
 import m8r
 import numpy as np
 
-from deghost.files.builtin import END_OF_HEADER, write_all
-from deghost.files.header import Header
+from deghost.files.builtin import END_OF_HEADER, is_regular, write_all
+from deghost.files.header import Header, assignments, parse_number
 from deghost.gather import Array
+
+# Python's messages get a descriptor of their own, since the C library's are diverted at times.
+sys.stderr = os.fdopen(os.dup(2), "w", buffering=1, errors="backslashreplace")
 
 FORMATS = {f"{form}_{kind}" for form in ("native", "xdr") for kind in ("float", "int")}
 
@@ -45,6 +49,16 @@ def _diverted(descriptor: int) -> Iterator[IO[bytes]]:
 
 def _flush() -> None:
     ctypes.CDLL(None).fflush(None)
+
+
+def _for_put(text: str) -> str | int | float | None:
+    """None for a number that m8r would round to six digits; it then goes in as text, ahead of m8r's own keys."""
+    value = parse_number(text)
+    if value is None:
+        return text
+    if value.is_integer() and abs(value) < 2**31:
+        return int(value)
+    return value if float(f"{value:g}") == value else None
 
 
 class Reader:
@@ -83,10 +97,13 @@ class Writer:
         if path and binary:
             place = f"datapath={binary.removesuffix(os.path.basename(path) + '@')}"
         m8r.Par([program, place, f"auxiliary={path}"])
-        history = self._as_first_input(header.text)
+        keys = {key: _for_put(text) for key, text in assignments("\n".join(header.new_lines()))}
+        exact = [line for line in header.new_lines() if keys[line.partition("=")[0]] is None]
+        history = self._as_first_input("\n\t".join([header.text.rstrip(), *exact]))
         self._output = m8r.Output("auxiliary" if path else "out", "native_float")
-        for line in header.new_lines():
-            c_m8r.sf_putline(self._output.file, line)  # put() would round floats to six digits.
+        for key, value in keys.items():
+            if value is not None:
+                self._output.put(key, value)
         self.binary = self._output.string("in") if binary else None
         if binary and self.binary != binary:
             os.unlink(binary)
@@ -107,7 +124,7 @@ class Writer:
     def _as_first_input(text: str) -> m8r.Input:
         """m8r takes the history from standard input, which `Input` has already moved to another descriptor."""
         with tempfile.TemporaryFile() as stub:
-            stub.write(f'{text.rstrip()}\n\tdata_format="native_float" in="stdin"\n\n'.encode(errors="replace"))
+            stub.write(f'{text}\n\tdata_format="native_float" in="stdin"\n\n'.encode(errors="replace"))
             stub.write(END_OF_HEADER)
             stub.seek(0)
             os.dup2(stub.fileno(), 0)
@@ -115,18 +132,20 @@ class Writer:
 
     def write(self, samples: Array) -> None:
         """The C library ignores write errors, so look at what arrived."""
+        is_stored = self.binary or is_regular(self._stream)
+        watch = select.poll()
+        watch.register(self._stream, select.POLLERR)
+        if not is_stored and watch.poll(0):
+            raise BrokenPipeError
         self._output.write(samples)
         _flush()
         self._written += samples.nbytes
-        if self.binary or self._stream.seekable():
-            status = os.stat(self.binary or self._stream.fileno())
-            if status.st_size < self._written and not os.path.samestat(status, os.stat(os.devnull)):
-                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), self.binary)
-        else:
-            watch = select.poll()
-            watch.register(self._stream, select.POLLERR)
-            if watch.poll(0):
-                raise BrokenPipeError
+        if (
+            is_stored
+            and self.binary != os.devnull
+            and os.stat(self.binary or self._stream.fileno()).st_size < self._written
+        ):
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), self.binary)
 
     def close(self) -> None:
         self._output.close()

@@ -3,13 +3,13 @@
 import io
 import math
 import os
-import stat
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from deghost.files import backend, builtin
+from deghost.files.builtin import is_regular
 from deghost.files.header import Header, assignments, decode
 from deghost.gather import Array
 from deghost.messages import InputError
@@ -24,10 +24,6 @@ def take_stdin() -> io.FileIO:
     if os.isatty(0):
         raise InputError("there is no input; give it on standard input, as in < shots.rsf")
     return io.FileIO(os.dup(0))
-
-
-def is_regular(stream: io.FileIO) -> bool:
-    return stat.S_ISREG(os.fstat(stream.fileno()).st_mode)
 
 
 def path_of(stream: io.FileIO) -> Path | None:

@@ -9,8 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from deghost.files import backend, builtin
+from deghost.files.builtin import is_regular
 from deghost.files.header import Header, assignments
-from deghost.files.rsf_input import is_regular, path_of
+from deghost.files.rsf_input import path_of
 from deghost.gather import Array
 from deghost.messages import InputError
 

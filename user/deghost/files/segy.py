@@ -12,8 +12,9 @@ import numpy as np
 import segyio._segyio  # segyio.tools.native needs it, but does not import it.
 from segyio import BinField, TraceField
 
+from deghost.files.builtin import is_regular
 from deghost.files.cables import FIELDS, HEADER, with_scalar
-from deghost.files.rsf_input import is_regular, spool
+from deghost.files.rsf_input import spool
 from deghost.gather import Array
 from deghost.messages import InputError
 

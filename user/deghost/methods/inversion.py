@@ -60,7 +60,7 @@ def invert_plane_waves(
     spectra = spectra / scale
     variance = noise.at(plane.f[: spectra.shape[1]]) * plane.noise_gain / grid.nx / scale / scale
     signal = np.maximum(power(spectra).mean(axis=0) - 1.3 * variance, 0)
-    count = np.count_nonzero(np.cumsum(signal[::-1]) > BAND_LOSS * signal.sum())
+    count = int(np.count_nonzero(np.cumsum(signal[::-1]) > BAND_LOSS * signal.sum()))
     margin = max(MARGIN_METRES, MARGIN_DEPTHS * depths.max())
     record = operator or partial(Stretch.flat_sea, sign=sign)
 

@@ -53,7 +53,7 @@ def fit_notches(p: Gather, noise: NoiseSpectrum, depth: float, water: Water, vlm
     for _ in range(2):
         gain = power(pressure_ghost(echo(plane.kz.real, best.depth, 1.0))) + best.floor
         smooth = refine(coarsen(heard, block) / coarsen(gain, block), block, heard.shape) + 1e-30
-        # Only waves far above the noise, and above what the cable's ends smear from stronger ones, show a notch's depth.
+        # Only waves far above the noise, and above the smear of stronger ones, show how deep a notch is.
         clear = np.maximum(smooth / (smooth + 30 * hiss + 0.1 * smooth.max(axis=0) + 1e-3 * smooth.max()) - 0.2, 0)
         kz, count, level = _fold(
             plane, clear * (plane.f > water.vel / (4 * depth)), np.maximum(heard - hiss, 0) / smooth

@@ -13,6 +13,7 @@ sys.excepthook = lambda kind, *rest: None if kind is KeyboardInterrupt else sys.
 gc.set_threshold(50_000)  # Imports make many objects and no garbage; collecting among them only delays the start.
 
 from deghost.program.launch import main
+from deghost.program.opening import gathers, sections, spreads
 from deghost.program.options import (
     cable_depth,
     crossline_velocity,
@@ -30,7 +31,6 @@ from deghost.program.options import (
     water,
 )
 from deghost.program.parameters import REQUIRED, Par
-from deghost.program.survey import gathers, sections, spreads
 
 __all__ = [
     "Par",

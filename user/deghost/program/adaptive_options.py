@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from deghost.methods.tgr import Ratio
+from deghost.program.opening import gathers
 from deghost.program.options import cable_depth, moveout, output_field, water
 from deghost.program.parameters import Par
-from deghost.program.survey import gathers
 from deghost.transforms.local_waves import Windowing
 
 

@@ -6,6 +6,7 @@ import os
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -20,6 +21,19 @@ WORKER_SECONDS = 120
 
 def _fingerprints(paths: Sequence[Path]) -> list[tuple[int, int] | None]:
     return [(path.stat().st_size, int(path.stat().st_mtime)) if os.access(path, os.R_OK) else None for path in paths]
+
+
+@cache
+def _use_one_blas_thread() -> None:
+    """As in a local run, or sums would come out in another order."""
+    from threadpoolctl import threadpool_limits
+
+    threadpool_limits(1)
+
+
+def _on_worker(job: Callable[[], T]) -> T:
+    _use_one_blas_thread()
+    return job()
 
 
 def _address(scheduler: str) -> str:
@@ -38,6 +52,7 @@ class Cluster:
     def __init__(self, scheduler: str, say: Callable[[str], None]) -> None:
         try:
             import distributed
+            import threadpoolctl  # noqa: F401
         except ImportError:
             raise InputError("scheduler= needs Dask; install this package with its dask extra") from None
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
@@ -74,7 +89,7 @@ class Cluster:
 
     def submit(self, job: Callable[[], T]) -> Callable[[], T]:
         with warnings.catch_warnings(action="ignore"):  # Dask warns of every gather that is sent to it.
-            future = self._client.submit(job, pure=False)
+            future = self._client.submit(_on_worker, job, pure=False)
         return lambda: self._result(future)
 
     def _result(self, future: Any) -> Any:

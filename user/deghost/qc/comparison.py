@@ -39,12 +39,7 @@ def compare(
             axes[0, 2].axvline(notch, label="_" * bool(index) + f"Notches at {level:.3g} m", **plots.REFERENCE)
             for ax in axes[1, :2]:
                 k = np.linspace(-0.5, 0.5, 101) / abs(before.dx)
-                ax.plot(
-                    k,
-                    np.hypot(notch, water.vel * k),
-                    **(plots.REFERENCE | {"color": "white", "alpha": 0.6}),
-                    scalex=False,
-                )
+                ax.plot(k, np.hypot(notch, water.vel * k), **(plots.REFERENCE | {"color": "white", "alpha": 0.6}))
         axes[1, 2].axvline(float(ghost_delay(level, water)), label="Ghost delay", **plots.REFERENCE)
         axes[0, 2].legend()
         axes[1, 2].legend()

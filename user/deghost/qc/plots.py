@@ -51,7 +51,7 @@ def images(
     for ax, (title, panel) in zip(axes, panels.items(), strict=True):
         (top, bottom), (left, right) = ((a.o - (a.d or 1) / 2, a.o + (a.d or 1) * (a.n - 0.5)) for a in panel.axes[:2])
         image = ax.imshow(panel.data.T, cmap, vmin=low, vmax=high, aspect="auto", extent=(left, right, bottom, top))
-        ax.set(title=title, xlabel=label(panel.axes[1]), ylim=(min(bottom, until or np.inf), top))
+        ax.set(title=title, xlabel=label(panel.axes[1]), xlim=(left, right), ylim=(min(bottom, until or np.inf), top))
         ax.locator_params(axis="x", nbins=5)
         if ax is axes[0]:
             ax.set_ylabel(label(panel.axes[0]))

@@ -1,0 +1,81 @@
+"""The ways to open standard input as a survey, and the parameters that they read."""
+
+from dataclasses import replace
+
+from deghost.files import units
+from deghost.messages import InputError
+from deghost.program.layout import from_trace_headers
+from deghost.program.loop import thread_count
+from deghost.program.parameters import Par
+from deghost.program.survey import Settings, Survey
+
+
+def settings(par: Par) -> Settings:
+    threads = thread_count(par)
+    scheduler = par.string("scheduler")  # address or scheduler file of a Dask cluster that runs the gathers
+    nonfinite = par.string("nonfinite", "refuse")  # [refuse,dead] what to do with a channel that has NaN or Inf
+    verbose = par.bool("verb", False)  # show progress even if messages do not go to a terminal
+    return Settings(threads, scheduler, verbose, nonfinite == "dead")
+
+
+def shot_settings(par: Par) -> Settings:
+    mute = par.float("mute")  # [0..10] seconds to mute from the direct arrival on, which has no receiver ghost
+    return replace(settings(par), mute=mute)
+
+
+def gathers(par: Par) -> Survey:
+    """One cable at a time."""
+    dx = par.float("dx")  # channel spacing in m; else from axis 2 or from tfile
+    tfile = par.string("tfile")  # Madagascar trace headers, for gather boundaries, spacing and depth
+    feet = par.bool("feet", False)  # the lengths in tfile are in feet
+    options, file = shot_settings(par), par.files.input()
+    time = units.in_seconds(file.header.axis(1), file.name)
+    if tfile:
+        return _with_trace_headers(Survey(par, options, file, (time,)), tfile, dx, units.LENGTH["ft" if feet else "m"])
+    channels = units.with_spacing(file.header.axis(2), 2, dx, file.name, "dx= in m, or tfile=")
+    return Survey(par, options, file, (time, channels))
+
+
+def spreads(par: Par, cure: str = "use a 2D program such as sfpzsum") -> Survey:
+    """All cables of a shot at a time."""
+    dx = par.float("dx")  # channel spacing in m; else from axis 2
+    dy = par.float("dy")  # cable spacing in m; else from axis 3
+    options, file = shot_settings(par), par.files.input()
+    header, name = file.header, file.name
+    if header.size(3) == 1 or header.axis(3).label.lower() == "shot":
+        raise InputError(f"{name} is a single cable; put the cables on axis 3, or {cure}")
+    channels = units.with_spacing(header.axis(2), 2, dx, name, "dx= in m")
+    cables = units.with_spacing(header.axis(3), 3, dy, name, "dy= in m")
+    if abs(cables.d) < abs(channels.d) and cables.n > channels.n:
+        raise InputError(
+            f"{name} seems to have cables on axis 2 and channels on axis 3; swap them with sftransp plane=23"
+        )
+    return Survey(par, options, file, (units.in_seconds(header.axis(1), name), channels, cables))
+
+
+def sections(par: Par) -> Survey:
+    """Traces in time, with axis 2 taken as it is."""
+    options, file = settings(par), par.files.input()
+    second = file.header.axis(2)
+    return Survey(
+        par, options, file, (units.in_seconds(file.header.axis(1), file.name), second._replace(d=second.d or 1.0))
+    )
+
+
+def _with_trace_headers(survey: Survey, path: str, dx: float | None, metre: float) -> Survey:
+    files, traces = survey.par.files, survey.file.size // survey.axes[0].n
+    try:
+        tfile = files.input(path, "tfile")
+    except InputError:
+        if not survey.file.piped:
+            raise
+        survey.file.drain()  # sfsegyread, upstream, completes the tfile only as it ends.
+        tfile = files.input(path, "tfile")
+    keys = tfile.header.size(1)
+    if keys < 71 or tfile.size != keys * traces:
+        raise InputError(
+            f"{tfile.name} is not the headers of these {traces} traces; "
+            "give the tfile that sfsegyread wrote, windowed like the data"
+        )
+    survey.layouts = lambda: from_trace_headers(files.input(path, "tfile"), survey.axes[0], dx, metre)
+    return survey
