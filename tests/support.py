@@ -14,12 +14,12 @@ from deghost.modeling.flat_sea import Wavefield, model_flat_sea
 from deghost.modeling.wavelets import Wavelet
 
 ROOT = Path(__file__).parents[1]
-SHARED = ROOT.parent / "shared" / "data"
+SHARED = Path(os.environ.get("DEGHOST_SAMPLES", ROOT.parent / "shared" / "data"))
 AXES = 'd1=0.004 o1=0 unit1="s" d2=12.5 o2=100 unit2="m"'
 WAVELET = Wavelet(low=6, high=75)
 TIME = Axis(400, 0.004)
 
-needs_shared = pytest.mark.skipif(not SHARED.exists(), reason="the sample data are not beside the project")
+needs_shared = pytest.mark.skipif(not SHARED.exists(), reason="DEGHOST_SAMPLES does not name the sample data")
 needs_madagascar = pytest.mark.skipif(not os.environ.get("RSFROOT"), reason="RSFROOT does not name a Madagascar")
 
 

@@ -27,6 +27,7 @@ from deghost.transforms.windows import Windows
 Operator = Callable[[Stretch, Array, Array], tuple[Array, Array]]
 
 DECAY = 1.0
+"""Low, because a damped inverse also rings backwards, and what wraps around grows as the fade is undone."""
 STRETCH_METRES = 500.0
 OVERLAP = 0.4
 MARGIN_METRES = 200.0
