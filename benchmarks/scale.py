@@ -25,7 +25,8 @@ def surveys() -> None:
     commands = {
         "sfpzsum, files": f"{SEPARATE} < p.rsf > out.rsf",
         "sfpzsum, pipes": f"(cat piped.rsf p.rsf@) | {SEPARATE} | cat > /dev/null",
-        "sfpzsum, pipes, one thread": f"(cat piped.rsf p.rsf@) | {SEPARATE} threads=1 | cat > /dev/null",
+        "sfpzsum, output discarded, one thread": f"{SEPARATE} threads=1 < p.rsf > /dev/null",
+        "sfpzsum, output discarded, two threads": f"{SEPARATE} threads=2 < p.rsf > /dev/null",
         "sfshotwrite": "sfshotwrite < p.rsf template=template.su > shots.su",
         "sfshotread": "sfshotread < shots.su > out.rsf",
     }

@@ -9,9 +9,9 @@ from deghost.gather import Array, Axis, Gather, Grid, Panel
 from deghost.physics.water import SEAWATER, Water
 from deghost.physics.waves import phasor
 from deghost.transforms.fk import PlaneWaves
-from deghost.transforms.parallel import thread_map
+from deghost.transforms.parallel import blocks, thread_map
 
-KEPT_ELEMENTS = 2**23
+KEPT_ELEMENTS = 2**25
 """Operators up to this size are built once and kept; larger ones are applied as chirp-z transforms."""
 
 
@@ -44,9 +44,14 @@ class SlantStack:
 
     @cached_property
     def _analysis(self) -> Array:
-        waves = self._synthesis
-        normal = waves @ waves.conj().swapaxes(1, 2) + np.float32(self._damping) * np.eye(waves.shape[1], dtype="f4")
-        return np.ascontiguousarray(np.linalg.solve(normal, waves).conj().swapaxes(1, 2))
+        analysis = np.empty_like(self._synthesis.swapaxes(1, 2), order="C")
+        diagonal = np.float32(self._damping) * np.eye(len(self._x), dtype="f4")
+        # A few frequencies at a time, because the solver makes copies in double precision.
+        for band in blocks(len(analysis), 16):
+            waves = self._synthesis[band]
+            normal = waves @ waves.conj().swapaxes(1, 2) + diagonal
+            analysis[band] = np.linalg.solve(normal, waves).conj().swapaxes(1, 2)
+        return analysis
 
     def forward(self, spectra: Array) -> Array:
         if self._is_kept:
