@@ -5,12 +5,12 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-from harness import heading, row, run, scratch
 from pylops.waveeqprocessing import Deghosting, WavefieldDecomposition
 
 from deghost import Spread
 from deghost.gather import Array
 from deghost.qc.measures import error_db
+from harness import heading, row, run, scratch
 
 NX, NT, DT, DEPTH = 320, 1000, 0.002, 15
 GRID = f"nx={NX} nt={NT} dt={DT} seed=11 vz=vz.rsf up=true.rsf"
