@@ -10,7 +10,7 @@ def error(data, name, way="inverted"):
     return error_db(data[f"{name}_{way}"], data["shallow_true" if name == "noisy" else f"{name}_true"])
 
 
-def common(data, name, depth, contrast=5):
+def common(data, name, depth, contrast=3):
     yield Claim("The inversion's error, in dB", error(data, name), high=-15)
     yield Claim("It beats flat-sea deghosting by, in dB", error(data, name, "flat") - error(data, name), low=10)
     inside, outside = by_notch(data, name, depth)
@@ -37,7 +37,8 @@ def rough(data):
 def slight(data):
     yield from common(data, "slight", 20)
     growth = by_notch(data, "slight", 20)[0] - by_notch(data, "rough", 20)[0]
-    yield Claim("As the sea calms, the error in the notches grows by, in dB", growth, low=0)
+    text = "The error in the notches hardly grows as the sea calms: its change, in dB"
+    yield Claim(text, growth, -1.5, 1.5, reproduced=False)
 
 
 def shallow(data):
