@@ -207,9 +207,5 @@ class Input:
         offset = self._start + (self._done - count) * self._dtype.itemsize
         return Stored(str(self.binary), offset, self._dtype.str, count)
 
-    def read_all(self) -> Array:
-        """Every sample, shaped slowest axis first."""
-        return self.read(self.size).reshape(self.header.sizes[: self.header.rank][::-1])
-
     def close(self) -> None:
         (self._reader or self._stream).close()

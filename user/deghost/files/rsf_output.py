@@ -112,10 +112,6 @@ class Output(Destination):
         else:
             self._writer = builtin.Writer(self._program, header, self.stream, self._binary)
 
-    @property
-    def begun(self) -> bool:
-        return self._writer is not None
-
     def write(self, samples: Array) -> None:
         assert self._writer, "begin() comes first"
         self._writer.write(np.ascontiguousarray(samples, np.float32))

@@ -66,7 +66,7 @@ def auto_deghost(
         choice = _with_motion(p, fill_dead(vz), vy, found, noise, water, vlmo)
     elif found:
         choice = _pressure_alone(p, found, noise, water, vlmo)
-    elif hint and p.data.any() and ghost_delay(hint, water) * usable_band(p, noise) < 1.2:
+    elif hint and p.data.any() and ghost_delay(hint, water) * usable_band(p, noise, *mean_spectrum(p, np.median)) < 1.2:
         up = remove_ghost(p, depth=hint, water=water, vlmo=vlmo)
         choice = _Choice(
             up, np.full(p.nx, hint), "flat-sea deghosting at the stated depth, whose notch is past the band"

@@ -11,7 +11,7 @@ from deghost.physics.ghost import ghost_delay, power
 from deghost.physics.water import Water
 from deghost.transforms.local_waves import Cells, Windowing, local_waves
 from deghost.transforms.noise import NoiseSpectrum
-from deghost.transforms.peaks import peak_position
+from deghost.transforms.peaks import best_trial
 
 SLOWNESSES_PER_WINDOW = 3
 DELAYS_PER_PERIOD = 16
@@ -26,8 +26,7 @@ class DepthScores(NamedTuple):
     weights: Array
 
     def best(self, scores: Array | None = None) -> Array:
-        index = peak_position(self.scores if scores is None else scores)
-        return np.interp(index, np.arange(len(self.depths)), self.depths)
+        return best_trial(self.scores if scores is None else scores, self.depths)
 
     @property
     def overall(self) -> Array:

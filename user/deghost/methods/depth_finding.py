@@ -32,9 +32,8 @@ class Found(NamedTuple):
     confidence: float
 
 
-def usable_band(p: Gather, noise: NoiseSpectrum) -> float:
-    """The highest frequency at which a notch could show."""
-    f, heard = mean_spectrum(p, np.median)
+def usable_band(p: Gather, noise: NoiseSpectrum, f: Array, heard: Array) -> float:
+    """The highest frequency at which a notch could show in `heard`, the median spectrum of `p`."""
     step = 1 / (p.nt * p.dt)
     level = 10 * np.log10(ndimage.uniform_filter1d(heard, int(2 / step) | 1) + 1e-9 * heard.max() + 1e-300)
     beyond, reach = np.maximum.accumulate(level[::-1])[::-1], max(int(CLIFF[0] / step), 1)
@@ -45,8 +44,8 @@ def usable_band(p: Gather, noise: NoiseSpectrum) -> float:
 
 def find_depths(p: Gather, noise: NoiseSpectrum, hint: float | None, water: Water, vlmo: float | None) -> Found | None:
     """None if the spectra have no valley where any depth would put a notch."""
-    fmax = usable_band(p, noise)
     f, heard = mean_spectrum(p, np.median)
+    fmax = usable_band(p, noise, f, heard)
     band = (f > LOWEST_HERTZ) & (f < fmax)
     if fmax < 3 * LOWEST_HERTZ or band.sum() < 8 or not heard.any():
         return None

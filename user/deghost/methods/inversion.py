@@ -14,7 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from deghost.gather import Array, Panel
 from deghost.methods.window_operators import Stretch
-from deghost.physics.ghost import echo, power
+from deghost.physics.ghost import echo, power, pressure_ghost
 from deghost.physics.waves import vertical_wavenumber
 from deghost.transforms import fft
 from deghost.transforms.fk import PlaneWaves
@@ -141,7 +141,8 @@ def _upgoing_power(plane: PlaneWaves, stretch: Stretch, record: Array, variance:
     kz = vertical_wavenumber(plane.omega[:count], plane.water.vel, kx)
     heights = stretch.depths + (0 if stretch.sea is None else stretch.elevation(stretch.x))
     gain = np.mean(
-        [power(1 + sign * echo(kz, h, plane.water.r0)) for h in np.quantile(heights, (0.1, 0.5, 0.9))], axis=0
+        [power(pressure_ghost(sign * echo(kz, h, plane.water.r0))) for h in np.quantile(heights, (0.1, 0.5, 0.9))],
+        axis=0,
     )
     block = (2, plane.block(hertz=3, metres=1)[1])
     signal = np.maximum(coarsen(heard - variance, block), 0.02 * coarsen(heard, block)) / coarsen(gain, block)

@@ -14,7 +14,7 @@ from deghost.physics.ghost import echo, power, pressure_ghost
 from deghost.physics.water import Water
 from deghost.transforms.fk import PlaneWaves, plane_waves
 from deghost.transforms.noise import NoiseSpectrum
-from deghost.transforms.peaks import peak_position
+from deghost.transforms.peaks import best_trial
 from deghost.transforms.smoothing import coarsen, refine
 
 BINS = 1500
@@ -63,9 +63,7 @@ def fit_notches(p: Gather, noise: NoiseSpectrum, depth: float, water: Water, vlm
         scale = (level / models).sum(axis=-1) / (count.sum() + 1e-30)
         likelihood = -np.log(models) @ count - count.sum() * np.log(scale + 1e-30)
         row = int(likelihood.max(axis=1).argmax())
-        best = Level(
-            float(np.interp(peak_position(likelihood[row]), np.arange(len(trials)), trials)), float(FLOORS[row])
-        )
+        best = Level(float(best_trial(likelihood[row], trials)), float(FLOORS[row]))
     return best
 
 
@@ -80,4 +78,4 @@ def fit_echo(up: Gather, down: Gather, depth: float, water: Water, vlmo: float |
     kz, _, real, imaginary, total = _fold(plane, weights, cross.real, cross.imag, strength)
     trials = _trials(depth)
     fits = (echo(kz, trials[:, None], 1.0).conj() @ (real + 1j * imaginary)).real / (total.sum() + 1e-30)
-    return float(np.interp(peak_position(fits), np.arange(len(trials)), trials)), float(np.clip(fits.max(), 0, 1))
+    return float(best_trial(fits, trials)), float(np.clip(fits.max(), 0, 1))

@@ -11,7 +11,7 @@ from deghost.methods.redatuming import output_field
 from deghost.methods.window_operators import Stretch
 from deghost.physics.sea import require_clearance, resample_sea
 from deghost.physics.water import SEAWATER, Water
-from deghost.transforms.fk import plane_waves
+from deghost.transforms.fk import decay_for, plane_waves
 from deghost.transforms.gaps import fill_dead
 from deghost.transforms.mutes import limit_precursors
 from deghost.transforms.noise import estimate_noise
@@ -45,7 +45,7 @@ def rough_deghost(
     surface = resample_sea(sea, p.x.min() - 1000, p.x.max() + 1000, 1.5, cable=p.x)
     require_clearance(surface, p.x, depths)
     p = fill_dead(p)
-    plane = plane_waves(p.grid, water, vlmo, 0.0, DECAY if damping is None else min(damping * p.nt * p.dt, 12.0))
+    plane = plane_waves(p.grid, water, vlmo, 0.0, DECAY if damping is None else decay_for(damping, p))
     noise = estimate_noise(p)
     operator: Operator = Stretch.plane_waves
     if method == "integral":

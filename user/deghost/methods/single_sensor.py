@@ -10,7 +10,7 @@ from deghost.methods.wiener import Sensor, ghost_response, wiener_upgoing
 from deghost.physics.ghost import damped_inverse
 from deghost.physics.water import SEAWATER, Water
 from deghost.transforms.depth_nodes import at_local_depth
-from deghost.transforms.fk import PlaneWaves, plane_waves
+from deghost.transforms.fk import PlaneWaves, decay_for, plane_waves
 from deghost.transforms.gaps import fill_dead
 from deghost.transforms.mutes import limit_precursors
 from deghost.transforms.noise import NoiseSpectrum, estimate_noise
@@ -60,8 +60,8 @@ def remove_ghost(
     require_choice("method", method, METHODS)
     require_choice("component", component, COMPONENTS)
     record = fill_dead(record)
-    decay = {"adaptive": inversion.DECAY, "regularized": 0.0, "complex": damping * record.nt * record.dt}[method]
-    plane = plane_waves(record.grid, water, vlmo, py, min(decay, 12.0))
+    decay = {"adaptive": inversion.DECAY, "regularized": 0.0, "complex": decay_for(damping, record)}[method]
+    plane = plane_waves(record.grid, water, vlmo, py, decay)
     if method == "adaptive":
         up = _adaptive_upgoing(plane, record, depth, component, eps)
     else:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from deghost.gather import Array
-from deghost.physics.ghost import echo
+from deghost.physics.ghost import echo, pressure_ghost
 from deghost.physics.water import Water
 from deghost.physics.waves import phasor, propagator, vertical_wavenumber
 from deghost.transforms import fft
@@ -56,7 +56,8 @@ class Stretch:
         """`sign` is -1 for Vz."""
         kz = self._kz(omega, kx)
         up = self._upgoing(kx, kz, self.x, self.depths)
-        return up * (1 + sign * echo(kz[:, None, :], self.depths.astype(np.float32)[:, None], self.water.r0)), up
+        reflected = echo(kz[:, None, :], self.depths.astype(np.float32)[:, None], self.water.r0)
+        return up * pressure_ghost(sign * reflected), up
 
     def plane_waves(self, omega: Array, kx: Array) -> tuple[Array, Array]:
         """Rayleigh's method: downgoing plane waves whose sum cancels each upgoing one on the surface."""

@@ -16,7 +16,6 @@ from deghost.physics.water import SEAWATER, Water
 from deghost.transforms.parallel import thread_map
 from deghost.transforms.tapers import fade_ends
 
-GRAVITY = 9.81
 MARGIN_METRES = 600.0
 POINTS_PER_WAVELENGTH = 6
 MOST_POINTS = 8000

@@ -8,7 +8,6 @@ from deghost.physics.ghost import ghost_delay
 from deghost.physics.water import SEAWATER, Water
 from deghost.qc import plots
 from deghost.qc.measures import autocorrelation, near_channels, notch_frequencies
-from deghost.transforms.noise import highest_frequency
 
 
 def compare(
@@ -18,7 +17,7 @@ def compare(
     figure, axes = plots.grid(2, 3, size=(3.9, 4.0))
     pair = {"Before": before, "After": after}
     near = {name: near_channels(gather) for name, gather in pair.items()}
-    fmax = min(1.1 * highest_frequency(before), 0.5 / before.dt)
+    fmax = plots.shown_band(before)
     plots.images(axes[0, :2], pair)
     plots.fk_images(axes[1, :2], pair, fmax)
     plots.spectra(axes[0, 2], near, fmax, hertz=2.0, title="Spectra, near channels")

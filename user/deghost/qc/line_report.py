@@ -13,7 +13,7 @@ from deghost.qc import page, plots
 from deghost.qc.comparison import compare
 from deghost.qc.measures import autocorrelation, decibels, near_channels, power_spectrum, surface_pressure
 from deghost.transforms.gaps import fill_dead
-from deghost.transforms.noise import estimate_noise, highest_frequency
+from deghost.transforms.noise import estimate_noise
 
 PICTURED, LISTED, PLACES = 3, 50, 48
 
@@ -132,7 +132,7 @@ def _overview(line: _Line, misfits: Array) -> Figure:
     sample, count = line.best[1].before, len(misfits)
     peak = np.max(line.spectra["Before"]) or 1
     levels = {name: decibels(values / peak) for name, values in line.spectra.items()}
-    band = (0, min(1.1 * highest_frequency(sample), 0.5 / sample.dt))
+    band = (0, plots.shown_band(sample))
     f, lag = power_spectrum(sample).axes[0], autocorrelation(sample).axes[0]
     plots.curves(
         axes[0, 0],

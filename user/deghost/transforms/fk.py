@@ -19,6 +19,7 @@ T = TypeVar("T")
 
 DECAY = 2.5
 """Nepers by which the complex frequency fades a record from start to end."""
+LARGEST_DECAY = 12.0
 ALIASED_OBLIQUITY = 2.5
 EXTENSION_CHANNELS = 40
 PADDING_SECONDS = 0.2
@@ -40,6 +41,11 @@ def once_per_geometry(build: Callable[P, T]) -> Callable[P, T]:
 def alias_frequency(dx: float, water: Water) -> float:
     """The frequency in Hz from which a horizontal wave is aliased."""
     return water.vel / (2 * abs(dx))
+
+
+def decay_for(damping: float, record: Gather) -> float:
+    """The decay of an imaginary frequency of `damping` per second, as far as single precision can undo it."""
+    return min(damping * record.nt * record.dt, LARGEST_DECAY)
 
 
 @dataclass(frozen=True)

@@ -16,3 +16,8 @@ def peak_position(scores: Array) -> Array:
     best, last = scores.argmax(axis=-1)[..., None], scores.shape[-1] - 1
     around = (np.take_along_axis(scores, np.clip(best + step, 0, last), axis=-1) for step in (-1, 0, 1))
     return (best + vertex(*around) * ((best > 0) & (best < last)))[..., 0]
+
+
+def best_trial(scores: Array, trials: Array) -> Array:
+    """The value, between `trials`, at which `scores` peak."""
+    return np.interp(peak_position(scores), np.arange(len(trials)), trials)
