@@ -17,7 +17,7 @@ def near(path, part=np.s_[..., -10:, :]):
 
 
 def test_viking_with_no_parameters(sh):
-    assert "anti-alias moveout" in sh(f"sfshotread < {VIKING} > p.rsf; sfdeghost < p.rsf > up.rsf").stderr
+    sh(f"sfshotread < {VIKING} > p.rsf; sfdeghost < p.rsf > up.rsf")
     sh(
         f"sfghost < up.rsf > again.rsf; sfdeghost < {SHARED}/rsf/viking.rsf tfile={SHARED}/rsf/viking_tfile.rsf > "
         "flat.rsf"

@@ -7,12 +7,13 @@ import pytest
 
 import deghost
 from deghost import Axis, Gather, InputError, Merge, Water
-from deghost.methods.sensors import check_vz, integrate
+from deghost.conditioning.acceleration import integrate
+from deghost.conditioning.mutes import mute_direct
+from deghost.estimation.calibration import check_vz
 from deghost.modeling.events import PlaneWave
 from deghost.modeling.flat_sea import model_flat_sea
 from deghost.modeling.noise import add_noise
 from deghost.qc.measures import error_db
-from deghost.transforms.mutes import mute_direct
 from support import TIME, WAVELET, model, shot
 
 SLANTED = np.linspace(8, 25, 160)
@@ -60,7 +61,7 @@ def test_least_squares_sums_on_clean_data(method):
 
 def test_tow_noise_is_kept_out():
     noisy = add_noise(shot(), snr=25, tow=15)
-    plain = error_db(deghost.separate(noisy.p, noisy.vz, depth=15, merge=Merge(high=0)), noisy.up)
+    plain = error_db(deghost.separate(noisy.p, noisy.vz, depth=15, merge=Merge(high=0), tiles=False), noisy.up)
     merged = error_db(deghost.separate(noisy.p, noisy.vz, depth=15), noisy.up)
     optimal = error_db(deghost.optimal_deghost(noisy.p, noisy.vz, depth=15), noisy.up)
     assert optimal < merged < -18 < 0 < plain
@@ -81,10 +82,19 @@ def test_the_direction_of_the_channels_does_not_matter():
         assert error_db(deghost.separate(p, vz), p.like(expected)) < -60
 
 
-def test_moveout_mends_aliasing_of_end_on_shots():
+@pytest.mark.parametrize("tiles", [True, False])
+def test_moveout_mends_aliasing_of_end_on_shots(tiles):
     field = shot(dx=20.0, nx=100)
-    none, given, automatic = (error_db(deghost.separate(field.p, field.vz, vlmo=v), field.up) for v in (0, 3000, None))
+    none, given, automatic = (
+        error_db(deghost.separate(field.p, field.vz, vlmo=v, tiles=tiles), field.up) for v in (0, 3000, None)
+    )
     assert max(given, automatic) < -28 < -22 < none
+
+
+def test_aliases_are_told_apart_without_offsets():
+    field = shot(dx=20.0, nx=100)
+    p, vz, up = (replace(g, data=g.data[::-1], x0=0.0) for g in (field.p, field.vz, field.up))
+    assert error_db(deghost.separate(p, vz), up) < -28
 
 
 def test_a_constant_crossline_slowness():

@@ -26,7 +26,7 @@ def test_a_flow_rebuilds_what_a_change_affects_and_cleans_up(sh):
     assert "holds: channels: 16" in sh("scons -Q -j2 . check").stdout
     assert " > " not in sh("scons -Q").stdout
 
-    sh("echo '# changed' >> copy/deghost/methods/odg.py")
+    sh("echo '# changed' >> copy/deghost/methods/dual_sensor/odg.py")
     rebuilt = sh("scons -Q").stdout
     assert "sfodg" in rebuilt and "sfghost" not in rebuilt
 

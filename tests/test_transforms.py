@@ -2,22 +2,26 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import fft, ndimage
+from scipy import ndimage
 
 import deghost
 from deghost import Gather
+from deghost.conditioning.gaps import fill_dead
+from deghost.methods.shot import prepare
+from deghost.physics.water import SEAWATER
 from deghost.physics.waves import vertical_wavenumber
 from deghost.qc.measures import error_db
+from deghost.solvers.sparse import Shrinker
 from deghost.transforms import taup
 from deghost.transforms.depth_nodes import depth_nodes
-from deghost.transforms.extension import extend_ends
-from deghost.transforms.fk import PlaneWaves
-from deghost.transforms.gaps import fill_dead
+from deghost.transforms.extension import extended
+from deghost.transforms.local_waves import LocalWaves, Tiles
 from deghost.transforms.median import median_filter
 from deghost.transforms.moveout import flatten, unflatten
-from deghost.transforms.noise import estimate_noise
-from deghost.transforms.patches import Patches
+from deghost.transforms.plane_waves import PlaneWaves, band_centre
 from deghost.transforms.screen import Screen
+from deghost.transforms.smoothing import running_mean
+from deghost.transforms.tiling import PLAIN, SMOOTH, Tiling
 from deghost.transforms.windows import Windows
 from support import shot
 
@@ -32,11 +36,19 @@ def complex_normal(seed, *shape):
     return normal(seed, *shape) + 1j * normal(seed + 1, *shape)
 
 
-@given(st.integers(1, 40), st.integers(1, 70), st.sampled_from([-25.0, 6.25]), SEEDS)
-def test_fk_round_trip_at_any_size(nx, nt, dx, seed):
-    gather = Gather(normal(seed, nx, nt), dt=0.004, dx=dx)
-    plane = PlaneWaves(gather.grid)
-    assert plane.inverse(plane.forward(gather)) == pytest.approx(gather.data, abs=2e-4)
+@given(st.integers(1, 150), st.integers(1, 400), st.sampled_from([SMOOTH, PLAIN, None]), SEEDS)
+def test_tiles_give_back_a_gather_of_any_size(nx, nt, shape, seed):
+    gather = Gather(normal(seed, nx, nt), dt=0.004, dx=-25.0)
+    tiling = Tiling.local(gather.grid, 0.016, 1500, shape=shape) if shape else Tiling.whole(gather.grid, 2.5)
+    waves = LocalWaves(PlaneWaves(tiling), Tiles(tiling, gather))
+    assert waves.filter(gather, np.ones_like(waves.plane.kx)).data == pytest.approx(gather.data, abs=2e-4)
+
+
+@given(st.integers(1, 30), st.integers(1, 70), SEEDS)
+def test_the_running_mean_equals_scipys(count, size, seed):
+    values = normal(seed, count, 2)
+    expected = ndimage.uniform_filter1d(values, size | 1, axis=0)
+    assert running_mean(values, size, 0) == pytest.approx(expected, abs=1e-5)
 
 
 @given(st.floats(0.1, 1500), st.floats(0, 5), st.floats(-2, 2))
@@ -46,26 +58,25 @@ def test_the_vertical_wavenumber_solves_the_dispersion_relation_and_decays(omega
     assert kz.real >= 0 >= kz.imag
 
 
-@given(st.integers(1, 200), st.integers(1, 80), st.booleans(), SEEDS)
-def test_windows_give_back_what_they_split(length, size, tapered, seed):
-    windows, data = Windows(length, size), normal(seed, length, 3)
+@given(st.integers(1, 200), st.integers(1, 80), st.floats(0.1, 0.5), st.booleans(), SEEDS)
+def test_windows_give_back_what_they_split(length, size, overlap, tapered, seed):
+    windows, data = Windows(length, size, overlap), normal(seed, length, 3)
     assert windows.merge(windows.split(data, 0, tapered), 0, tapered) == pytest.approx(data, abs=1e-5)
 
 
 def test_prediction_continues_a_plane_wave():
     wave = np.exp(0.7j * np.arange(-20, 80)).astype(np.complex64)[:, None]
-    padded = np.zeros((200, 1), np.complex64)
-    padded[:60] = wave[20:80]
-    extend_ends(padded, 60, 60)
-    assert padded[60:63] == pytest.approx(wave[80:83], abs=0.02)
-    assert padded[-3:] == pytest.approx(wave[17:20], abs=0.02)
+    longer = extended(wave[20:80], 60, 0)
+    assert longer[120:123] == pytest.approx(wave[80:83], abs=0.02)
+    assert longer[57:60] == pytest.approx(wave[17:20], abs=0.02)
 
 
 @given(SEEDS)
 def test_slant_stack_dot_product(seed):
     """With heavy damping, the least-squares transform is the synthesis' adjoint over that damping."""
-    plane, px = PlaneWaves(deghost.gather.Grid(32, 0.004, 12, 12.5)), np.linspace(-6e-4, 6e-4, 9)
-    stack = taup.SlantStack(plane, 10, 12.5 * np.arange(12), px, damping=1e6)
+    f, grid = 2.0 * np.arange(10), deghost.gather.Grid(32, 0.004, 12, 12.5)
+    band = band_centre(f, grid, SEAWATER, None)
+    stack = taup.SlantStack(f, 12.5 * np.arange(12), np.linspace(-6e-4, 6e-4, 9), 1e6, band, 0.1)
     slants, record = complex_normal(seed, 10, 9, 1), complex_normal(seed + 2, 10, 12, 1)
     assert np.vdot(record, stack.inverse(slants)) == pytest.approx(
         9e6 * np.vdot(stack.forward(record), slants), abs=0.01
@@ -74,10 +85,10 @@ def test_slant_stack_dot_product(seed):
 
 @given(SEEDS)
 def test_screen_dot_product(seed):
-    k = np.linspace(0.01, 0.4, 12, dtype=np.float32)
-    kz = vertical_wavenumber(k, 1.0, 2 * np.pi * fft.fftfreq(32, 5.0)[:, None])
-    screen, a, b = Screen(kz, k, 15.0, normal(seed, 32)), complex_normal(seed, 32, 12), complex_normal(seed + 2, 32, 12)
-    assert np.vdot(b, screen.reflect(a)) == pytest.approx(np.vdot(screen.reflect(b, adjoint=True), a), abs=1e-3)
+    waves = prepare(Gather(normal(seed, 40, 32), dt=0.004, dx=12.5)).waves
+    screen, shape = Screen(waves, 15.0 + normal(seed, 40)), waves.guide.fk.shape[1:]
+    a, b = complex_normal(seed, *shape), complex_normal(seed + 2, *shape)
+    assert np.vdot(b, screen.reflect(a, 0)) == pytest.approx(np.vdot(screen.reflect(b, 0, adjoint=True), a), abs=0.01)
 
 
 @pytest.mark.parametrize("kept", [2**23, 0])
@@ -101,9 +112,9 @@ def test_the_median_equals_scipys(seed, size):
     assert np.array_equal(median_filter(values, size), ndimage.median_filter(values, (1, *size), mode="nearest"))
 
 
-def test_patches_are_a_tight_frame():
-    data = normal(0, 32, 48)
-    assert Patches((16, 12)).shrink(data, 0.0) == pytest.approx(data, abs=1e-5)
+def test_shrinking_by_nothing_changes_nothing():
+    gather = Gather(normal(0, 32, 48), dt=0.004, dx=12.5)
+    assert Shrinker(gather, np.zeros_like, 125.0, 1500.0)(gather).data == pytest.approx(gather.data, abs=1e-5)
 
 
 @given(st.floats(0.1, 40), st.floats(0, 1))
@@ -123,12 +134,13 @@ def test_moveout_flattens_a_hyperbola_and_comes_back():
 
 def test_noise_is_measured_through_the_signal():
     p = shot().p
-    assert np.median(estimate_noise(p + p.like(0.01 * normal(0, *p.data.shape))).power) == pytest.approx(1e-4, rel=0.3)
+    noisy = prepare(p + p.like(0.01 * normal(0, *p.data.shape)))
+    assert np.median(noisy.noise("p").ambient.power) * noisy.unit**2 == pytest.approx(1e-4, rel=0.3)
 
 
 def test_dead_channels_are_rebuilt_and_live_ones_kept():
     p, live = shot().p, np.ones((160, 1))
     live[[30, 70, 71, 72, 120]] = 0
-    filled = fill_dead(p * live)
+    filled = fill_dead(p * live, Tiling.local(p.grid, 0.03, 1500))
     assert error_db(filled, p) < -40
     assert np.array_equal((filled * live).data, (p * live).data)

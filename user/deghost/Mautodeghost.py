@@ -27,7 +27,8 @@ def main(par: program.Par) -> None:
         vz=program.optional_vertical_velocity(par, survey, checked=False),
         vy=program.optional_crossline_velocity(par, survey),
         depth=program.optional_depth(par, survey),
-        vlmo=program.moveout(par, survey, announced=False),
+        vlmo=program.moveout(par),
+        fit_direct=program.direct_wave(par),
     )
 
 

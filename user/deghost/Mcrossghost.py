@@ -13,7 +13,8 @@ Example:
 """
 
 from deghost import program
-from deghost.methods.cross_ghost import Search, cross_ghost
+from deghost.estimation.cross_ghost_picks import Search
+from deghost.methods.multisensor.cross_ghost import cross_ghost
 from deghost.program import adaptive_options
 
 
@@ -40,7 +41,8 @@ def main(par: program.Par) -> None:
         vy=program.optional_crossline_velocity(par, survey),
         depth=program.cable_depth(par, survey),
         merge=program.merge(par),
-        vlmo=program.moveout(par, survey),
+        vlmo=program.moveout(par),
+        fit_direct=program.direct_wave(par),
         **program.output_field(par, survey),
     )
 

@@ -11,7 +11,7 @@ Example:
 """
 
 from deghost import program
-from deghost.methods.single_sensor import remove_ghost
+from deghost.methods.pressure.flat_sea import remove_ghost
 
 
 @program.main
@@ -29,8 +29,9 @@ def main(par: program.Par) -> None:
         damping=damping,
         water=program.water(par, survey),
         depth=program.ghost_depth(par, survey),
+        fit_direct=program.direct_wave(par),
         **program.output_field(par, survey),
-        **program.steering(par, survey),
+        **program.steering(par),
     )
 
 

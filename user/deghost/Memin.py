@@ -9,7 +9,7 @@ Example:
 """
 
 from deghost import program
-from deghost.methods.energy_minimization import minimize_energy
+from deghost.methods.pressure.energy_minimization import minimize_energy
 from deghost.program import adaptive_options
 
 

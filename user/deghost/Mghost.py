@@ -8,7 +8,7 @@ Example:
 """
 
 from deghost import program
-from deghost.methods.single_sensor import add_ghost
+from deghost.methods.pressure.flat_sea import add_ghost
 
 
 @program.main
@@ -16,7 +16,7 @@ def main(par: program.Par) -> None:
     component = par.string("component", "p")  # [p,vz] what the input is
     survey = program.gathers(par)
     water, depth = program.water(par, survey), program.ghost_depth(par, survey)
-    survey.process(add_ghost, component=component, water=water, depth=depth, **program.steering(par, survey))
+    survey.process(add_ghost, component=component, water=water, depth=depth, **program.steering(par))
 
 
 if __name__ == "__main__":

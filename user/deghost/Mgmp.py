@@ -9,7 +9,7 @@ Example:
 """
 
 from deghost import program
-from deghost.methods.matching_pursuit import Pursuit, matching_pursuit
+from deghost.methods.multisensor.matching_pursuit import Pursuit, matching_pursuit
 
 
 @program.main
@@ -18,8 +18,8 @@ def main(par: program.Par) -> None:
     waves = par.int("waves", 4)  # [1..200] plane waves fitted to each frequency and inline wavenumber
     slownesses = par.int("np")  # [3..2001] crossline slownesses to choose from; else by the band
     cables = par.int("cables", 2)  # [2..100] neighbouring cables fitted together
-    seconds = par.float("twin", 0.4)  # [>0] length of a time window in s
-    check = par.bool("check", True)  # refuse cables that seem to be in the wrong order
+    seconds = par.float("twin")  # [>0] length of a time window in s; else 12 periods of the waves
+    check = program.cable_check(par)
     survey = program.spreads(par, "use a 2D program such as sfpyzsum")
     survey.process(
         matching_pursuit,
@@ -30,7 +30,8 @@ def main(par: program.Par) -> None:
         vy=program.crossline_velocity(par, survey),
         vz=program.optional_vertical_velocity(par, survey),
         depth=program.optional_depth(par, survey),
-        vlmo=program.moveout(par, survey),
+        vlmo=program.moveout(par),
+        fit_direct=program.direct_wave(par),
     )
 
 

@@ -8,7 +8,7 @@ Example:
 """
 
 from deghost import program
-from deghost.methods.separation import mirror_sum
+from deghost.methods.dual_sensor.separation import mirror_sum
 
 
 @program.main
@@ -20,8 +20,9 @@ def main(par: program.Par) -> None:
         vz=program.vertical_velocity(par, survey),
         depth=program.cable_depth(par, survey),
         merge=program.merge(par),
+        fit_direct=program.direct_wave(par),
         **program.output_field(par, survey),
-        **program.steering(par, survey),
+        **program.steering(par),
     )
 
 

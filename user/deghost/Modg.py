@@ -10,7 +10,7 @@ Example:
 """
 
 from deghost import program
-from deghost.methods.odg import optimal_deghost
+from deghost.methods.dual_sensor.odg import optimal_deghost
 from deghost.program import tables
 
 
@@ -30,8 +30,9 @@ def main(par: program.Par) -> None:
         wiener=wiener,
         p_noise=tables.noise_spectrum(survey, p_noise, "pnoise"),
         vz_noise=tables.noise_spectrum(survey, vz_noise, "vznoise"),
+        fit_direct=program.direct_wave(par),
         **program.output_field(par, survey),
-        **program.steering(par, survey),
+        **program.steering(par),
     )
 
 

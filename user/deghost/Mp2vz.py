@@ -8,14 +8,16 @@ Example:
 """
 
 from deghost import program
-from deghost.methods.single_sensor import pressure_to_vz
+from deghost.methods.pressure.flat_sea import pressure_to_vz
 
 
 @program.main
 def main(par: program.Par) -> None:
     survey = program.gathers(par)
-    water = program.water(par, survey)
-    survey.process(pressure_to_vz, water=water, depth=program.cable_depth(par, survey), **program.steering(par, survey))
+    water, depth = program.water(par, survey), program.cable_depth(par, survey)
+    survey.process(
+        pressure_to_vz, water=water, depth=depth, fit_direct=program.direct_wave(par), **program.steering(par)
+    )
 
 
 if __name__ == "__main__":

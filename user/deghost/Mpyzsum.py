@@ -9,7 +9,7 @@ Example:
 """
 
 from deghost import program
-from deghost.methods.pyzsum import pyzsum
+from deghost.methods.multisensor.pyzsum import pyzsum
 from deghost.program import adaptive_options
 
 
@@ -32,7 +32,8 @@ def main(par: program.Par) -> None:
         vz=program.vertical_velocity(par, survey),
         depth=program.optional_depth(par, survey),
         merge=program.merge(par),
-        vlmo=program.moveout(par, survey),
+        vlmo=program.moveout(par),
+        fit_direct=program.direct_wave(par),
         **program.output_field(par, survey),
     )
 

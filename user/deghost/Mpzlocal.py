@@ -9,7 +9,7 @@ Example:
 """
 
 from deghost import program
-from deghost.methods.local_slowness import separate_locally
+from deghost.methods.dual_sensor.local_slowness import separate_locally
 
 
 @program.main
@@ -25,7 +25,9 @@ def main(par: program.Par) -> None:
         slowness=program.slowness(survey, slow),
         depth=program.optional_depth(par, survey),
         merge=program.merge(par),
-        vlmo=program.moveout(par, survey),
+        vlmo=program.moveout(par),
+        fit_direct=program.direct_wave(par),
+        tiles=program.tiles(par),
         **program.output_field(par, survey),
     )
 

@@ -9,7 +9,7 @@ Example:
 """
 
 from deghost import program
-from deghost.methods.separation import separate
+from deghost.methods.dual_sensor.separation import separate
 
 
 @program.main
@@ -21,8 +21,9 @@ def main(par: program.Par) -> None:
         vz=program.vertical_velocity(par, survey),
         depth=program.optional_depth(par, survey),
         merge=program.merge(par),
+        fit_direct=program.direct_wave(par),
         **program.output_field(par, survey),
-        **program.steering(par, survey),
+        **program.steering(par),
     )
 
 

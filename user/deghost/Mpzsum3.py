@@ -10,14 +10,14 @@ Example:
 """
 
 from deghost import program
-from deghost.methods.separation3d import separate_spread
+from deghost.methods.dual_sensor.separation3d import separate_spread
 
 
 @program.main
 def main(par: program.Par) -> None:
     factor = par.int("factor")  # [1..64] how many times as many cables to work on; else enough for the signal's band
     eps = par.float("eps", 0.003)  # [>0] damping of the inverse ghost, where pressure alone is used
-    check = par.bool("check", True)  # refuse cables that seem to be in the wrong order
+    check = program.cable_check(par)
     survey = program.spreads(par)
     survey.process(
         separate_spread,
@@ -29,7 +29,9 @@ def main(par: program.Par) -> None:
         vy=program.optional_crossline_velocity(par, survey),
         depth=program.optional_depth(par, survey),
         merge=program.merge(par),
-        vlmo=program.moveout(par, survey),
+        vlmo=program.moveout(par),
+        fit_direct=program.direct_wave(par),
+        tiles=program.tiles(par),
         **program.output_field(par, survey),
     )
 

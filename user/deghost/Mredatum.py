@@ -18,7 +18,7 @@ def main(par: program.Par) -> None:
     survey = program.gathers(par)
     water, depth = program.water(par, survey), program.cable_depth(par, survey)
     program.put_depth(survey, datum)
-    survey.process(redatum, datum=datum, mode=mode, water=water, depth=depth, **program.steering(par, survey))
+    survey.process(redatum, datum=datum, mode=mode, water=water, depth=depth, **program.steering(par))
 
 
 if __name__ == "__main__":

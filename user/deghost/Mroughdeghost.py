@@ -10,7 +10,7 @@ Example:
 """
 
 from deghost import program
-from deghost.methods.rough_sea import rough_deghost
+from deghost.methods.pressure.rough_sea import rough_deghost
 from deghost.program import tables
 
 
@@ -19,7 +19,7 @@ def main(par: program.Par) -> None:
     sea = par.string("sea", program.REQUIRED)  # elevation in m, positive up, on axis 2's coordinate; or one per gather
     method = par.string("method", "planewave")  # [planewave,integral] how the sea's scattering is computed
     separation = par.float("separation", 5.0)  # [1..50] depth of the separation level under the cable in m
-    damping = par.float("damping")  # [>0] imaginary frequency in 1/s; else one over the record's length
+    damping = par.float("damping")  # [>0] imaginary frequency in 1/s, on whole traces as published; implies tiles=n
     eps = par.float("eps", 3e-6)  # [1e-9..1] share of the upgoing power that the sea's model may miss
     survey = program.gathers(par)
     survey.process(
@@ -31,7 +31,9 @@ def main(par: program.Par) -> None:
         eps=eps,
         water=program.water(par, survey),
         depth=program.cable_depth(par, survey),
-        vlmo=program.moveout(par, survey),
+        vlmo=program.moveout(par),
+        fit_direct=program.direct_wave(par),
+        tiles=program.tiles(par),
         **program.output_field(par, survey),
     )
 

@@ -9,7 +9,7 @@ Example:
 """
 
 from deghost import program
-from deghost.methods.sea_imaging import image_sea
+from deghost.methods.dual_sensor.sea_imaging import image_sea
 
 
 @program.main
@@ -26,7 +26,8 @@ def main(par: program.Par) -> None:
         water=program.water(par, survey),
         vz=program.vertical_velocity(par, survey),
         depth=program.cable_depth(par, survey),
-        vlmo=program.moveout(par, survey),
+        vlmo=program.moveout(par),
+        fit_direct=program.direct_wave(par),
     )
 
 

@@ -8,7 +8,7 @@ Example:
 """
 
 from deghost import program
-from deghost.methods.ssad import sparse_adaptive
+from deghost.methods.pressure.ssad import sparse_adaptive
 from deghost.program import adaptive_options
 
 

@@ -9,7 +9,7 @@ Example:
 """
 
 from deghost import program
-from deghost.methods.tgr import crossline_slowness
+from deghost.estimation.tgr import crossline_slowness
 from deghost.program import adaptive_options, slants
 
 

@@ -9,14 +9,14 @@ Example:
 """
 
 from deghost import program
-from deghost.methods.reconstruction import reconstruct_cables
+from deghost.methods.dual_sensor.reconstruction import reconstruct_cables
 
 
 @program.main
 def main(par: program.Par) -> None:
     factor = par.int("factor")  # [1..64] how many times as many cables; else enough to end the aliasing
     extend = par.float("extend", 0.0)  # [0..2000] how far to go past the outer cables in m
-    check = par.bool("check", True)  # refuse cables that seem to be in the wrong order
+    check = program.cable_check(par)
     survey = program.spreads(par)
     water, vy = program.water(par, survey), program.optional_crossline_velocity(par, survey)
     survey.process(reconstruct_cables, vy=vy, factor=factor, extend=extend, check=check, water=water)

@@ -92,7 +92,7 @@ class Gather:
     @property
     def peak(self) -> float:
         """The largest magnitude, or 1 for silence: what to divide by before squaring in single precision."""
-        return float(np.abs(self.data).max()) or 1.0
+        return float(max(self.data.max(), -self.data.min())) or 1.0
 
     @property
     def distance(self) -> Array:

@@ -5,26 +5,31 @@ from typing import NamedTuple
 
 import numpy as np
 
+from deghost.estimation.band import mean_spectrum
+from deghost.estimation.calibration import CLEAR_POLARITY, calibrate_vz, match_vz
+from deghost.estimation.delay_scan import levelled
+from deghost.estimation.depth import CLEAR_MATCH, Found, find_depths, usable_band
+from deghost.estimation.level_fit import fit_echo, fit_notches
 from deghost.gather import Array, Axis, Depth, Gather, Panel
 from deghost.messages import note
-from deghost.methods.cross_ghost import cross_ghost
-from deghost.methods.depth_finding import CLEAR_MATCH, Found, find_depths, usable_band
-from deghost.methods.level_fit import fit_echo, fit_notches
-from deghost.methods.odg import optimal_deghost
-from deghost.methods.sensors import CLEAR_POLARITY, calibrate_vz, match_vz
-from deghost.methods.separation import separate
-from deghost.methods.single_sensor import ESTIMATED_DEPTH_ERROR, add_ghost, remove_ghost
-from deghost.methods.sparse import completed, denoise, sparse_upgoing, wave_height
-from deghost.physics.ghost import ghost_delay
+from deghost.methods.dual_sensor.odg import weighted_sensors
+from deghost.methods.dual_sensor.separation import separated
+from deghost.methods.multisensor.cross_ghost import crossed
+from deghost.methods.pressure.flat_sea import ESTIMATED_DEPTH_ERROR, pressure_alone
+from deghost.methods.pressure.sparse_field import is_sparse, sparse_field
+from deghost.methods.shot import Shot, prepare
+from deghost.physics.ghost import echo, ghost_delay, pressure_ghost
 from deghost.physics.water import SEAWATER, Water
-from deghost.transforms.fk import alias_frequency
-from deghost.transforms.gaps import fill_dead
-from deghost.transforms.mutes import limit_precursors
-from deghost.transforms.noise import NoiseSpectrum, estimate_noise, highest_frequency, mean_spectrum
+from deghost.solvers.envelope import FILTER_ERROR
+from deghost.solvers.sparse import Shrinker
+from deghost.transforms.plane_waves import alias_frequency
+from deghost.transforms.smoothing import local_mean
 
-SLANT_METRES = 8.0
+SLANT_SHARE = 0.4
 """Depths that spread further are a slanted cable, and no longer like a level one under an uneven surface."""
-DEEP_NOTCH = 0.01
+LEVEL_SHARE = 0.04
+DEEP_NOTCH = 0.035
+CABLE_BEND_WAVELENGTHS = 4
 FLAT_MODEL_MISFIT = 1.5e-3
 WORTH_DENOISING = 1e-4
 ODG_NOISE_GAIN = 0.5
@@ -41,7 +46,7 @@ class Automatic(NamedTuple):
 
 
 class _Choice(NamedTuple):
-    up: Gather
+    up: Gather | None
     depths: Array
     method: str
     details: str = ""
@@ -55,95 +60,85 @@ def auto_deghost(
     depth: Depth | None = None,
     water: Water = SEAWATER,
     vlmo: float | None = None,
+    fit_direct: bool = True,
 ) -> Automatic:
     """The upgoing pressure from whatever sensors there are. `depth` is only a hint."""
-    p.require_same_grid(vz=vz, vy=vy)
-    recorded, p = p, fill_dead(p)
-    noise, hint = estimate_noise(p), None if depth is None else float(np.mean(depth))
-    found = find_depths(p, noise, hint, water, vlmo)
-    match = None if vz is None else match_vz(p, vz, water)
-    if vz is not None and match and (found or abs(match.polarity) > CLEAR_POLARITY):
-        choice = _with_motion(p, fill_dead(vz), vy, found, noise, water, vlmo)
+    hint = None if depth is None else float(np.mean(depth))
+    shot = prepare(p, vz=vz, vy=vy, water=water, vlmo=vlmo, fit_direct=fit_direct)
+    noise = shot.noise("p").ambient
+    found = find_depths(shot.p, noise, shot.period, hint, water)
+    match = None if vz is None else match_vz(shot.p, shot.vz, shot.period)
+    if match and (found or abs(match.polarity) > CLEAR_POLARITY):
+        choice = _with_motion(shot, match.polarity, found)
     elif found:
-        choice = _pressure_alone(p, found, noise, water, vlmo)
-    elif hint and p.data.any() and ghost_delay(hint, water) * usable_band(p, noise, *mean_spectrum(p, np.median)) < 1.2:
-        up = remove_ghost(p, depth=hint, water=water, vlmo=vlmo)
-        choice = _Choice(
-            up, np.full(p.nx, hint), "flat-sea deghosting at the stated depth, whose notch is past the band"
-        )
+        choice = _pressure_alone(shot, found)
+    elif hint and p.data.any() and ghost_delay(hint, water) * usable_band(shot.p, noise, shot.period) < 1.2:
+        method = "flat-sea deghosting at the stated depth, whose notch is past the band"
+        choice = _Choice(pressure_alone(shot, hint), np.full(p.nx, hint), method)
     else:
-        choice = _Choice(recorded, np.zeros(p.nx), "to pass the data through")
-    confidence = found.confidence if found else 0.0
-    summary = f"found {_findings(p, noise, choice, found, water)}; chose {choice.method}"
+        choice = _Choice(None, np.zeros(p.nx), "to pass the data through")
+    summary = f"found {_findings(shot, choice, found)}; chose {choice.method}"
     note(summary, topic=choice.method)
-    return Automatic(choice.up, Panel(choice.depths, (p.axes[1],)), Panel(np.array([confidence]), (Axis(1),)), summary)
+    field, confidence = p if choice.up is None else shot.restore(choice.up), found.confidence if found else 0.0
+    return Automatic(field, Panel(choice.depths, (p.axes[1],)), Panel(np.array([confidence]), (Axis(1),)), summary)
 
 
-def _findings(p: Gather, noise: NoiseSpectrum, choice: _Choice, found: Found | None, water: Water) -> str:
+def _findings(shot: Shot[Gather], choice: _Choice, found: Found | None) -> str:
     if not found:
         return "no ghost notch" + choice.details
     (low, high), mean = np.quantile(choice.depths, (0.05, 0.95)), float(choice.depths.mean())
-    span = f", {low:.1f} to {high:.1f} m" if high - low > 1 else ""
-    notch = f"notch at {1 / ghost_delay(mean, water):.0f} Hz{span}"
-    return f"depth {mean:.1f} m ({notch}), confidence {found.confidence:.2f}, S/N {_snr(p, noise)}{choice.details}"
+    span = f", {low:.3g} to {high:.3g} m" if high - low > 0.07 * mean else ""
+    notch = f"notch at {1 / ghost_delay(mean, shot.water):.0f} Hz{span}"
+    return f"depth {mean:.3g} m ({notch}), confidence {found.confidence:.2f}, S/N {_snr(shot, 'p')}{choice.details}"
 
 
-def _snr(record: Gather, noise: NoiseSpectrum) -> str:
-    ratio = 10 * np.log10(record.data.var(dtype=float) / (noise.power.mean(dtype=float) + 1e-300) + 1e-9)
+def _snr(shot: Shot[Gather], sensor: str) -> str:
+    signal, noise = shot.tiles(sensor).record.data.var(dtype=float), shot.noise(sensor).ambient.power.mean(dtype=float)
+    ratio = 10 * np.log10(signal / (noise + 1e-300) + 1e-9)
     return f"{round(ratio)} dB" if ratio < 60 else "over 60 dB"
 
 
-def _pressure_alone(p: Gather, found: Found, noise: NoiseSpectrum, water: Water, vlmo: float | None) -> _Choice:
+def _pressure_alone(shot: Shot[Gather], found: Found) -> _Choice:
     """Sparsity needs unaliased events and a clear ghost; without them it would invent the surface."""
-    spread, middle = np.ptp(np.quantile(found.depths, (0.1, 0.9))), float(np.median(found.depths))
-    aliased = highest_frequency(p, noise) > 2 * alias_frequency(p.dx, water)
-    if found.confidence >= CLEAR_MATCH and not aliased and spread <= SLANT_METRES and p.nx >= 32:
-        level = fit_notches(p, noise, middle, water, vlmo)
-        # Deep notches prove a level cable under a flat sea, and a search for more could only add errors.
-        is_flat = level.floor <= DEEP_NOTCH
-        sparse = sparse_upgoing(p, noise, level.depth if is_flat else found.depths, water, vlmo, blind=not is_flat)
-        # Waves from the side have other delays, which no surface explains; the attempt then only adds energy.
-        if sparse.up.data.var() < p.data.var() or sparse.residual.data.var() < 0.01 * p.data.var():
-            details = f", waves {wave_height(sparse.heights, p.dx):.1f} m, reflectivity {sparse.r0:.2f}"
-            up = limit_precursors(completed(sparse, noise, water, vlmo), p)
-            return _Choice(
-                up,
-                sparse.heights,
-                f"sparse deghosting under {'a flat sea' if is_flat else 'the estimated surface'}",
-                details,
-            )
-    depths = np.full(p.nx, middle) if spread < 0.1 * middle else found.depths
-    up = remove_ghost(p, depth=depths, eps=ESTIMATED_DEPTH_ERROR, water=water, vlmo=vlmo)
-    return _Choice(up, depths, "noise-adaptive flat-sea deghosting")
+    p, (level, left) = shot.p, fit_notches(shot.waves, float(np.median(found.depths)))
+    spread = np.ptp(np.quantile(found.depths, (0.1, 0.9))) / np.median(found.depths)
+    # Deep notches prove a level cable under a flat sea, and a search for more could only add errors.
+    is_flat = left < DEEP_NOTCH and spread < LEVEL_SHARE
+    depths = np.full(p.nx, level) if is_flat else found.depths
+    is_dense = shot.fmax <= 2 * alias_frequency(p.dx, shot.water) and p.nx >= 32
+    linear = "noise-adaptive flat-sea deghosting"
+    if not (found.confidence >= CLEAR_MATCH and spread <= SLANT_SHARE and is_dense and is_sparse(shot)):
+        depths = levelled(depths)
+        return _Choice(pressure_alone(shot, depths, eps=ESTIMATED_DEPTH_ERROR), depths, linear)
+    up, fit = sparse_field(shot, depths, blind=not is_flat)
+    if fit is None:
+        return _Choice(up, depths, linear)
+    waves = fit.heights - local_mean(fit.heights[None], CABLE_BEND_WAVELENGTHS * shot.wavelength / abs(p.dx), 1)
+    method = f"sparse deghosting under {'a flat sea' if is_flat else 'the estimated surface'}"
+    return _Choice(up, fit.heights, method, f", waves {4 * waves.std():.1f} m, reflectivity {fit.r0:.2f}")
 
 
-def _with_motion(
-    p: Gather,
-    vz: Gather,
-    vy: Gather | None,
-    found: Found | None,
-    noise: NoiseSpectrum,
-    water: Water,
-    vlmo: float | None,
-) -> _Choice:
-    depth = float(np.median(found.depths)) if found else None
-    factor = calibrate_vz(p, vz, depth, water, vlmo)
-    vz = vz * factor
-    polarity, gain = "reversed" if factor < 0 else "as stated", f"{1 / abs(factor):.3g}"
-    details = f", Vz polarity {polarity}, Vz gain {gain}, Vz S/N {_snr(vz, estimate_noise(vz))}"
-    separated = separate(p, vz, water=water, vlmo=vlmo)
+def _with_motion(shot: Shot[Gather], polarity: float, found: Found | None) -> _Choice:
+    depth, nx = float(np.median(found.depths)) if found else None, shot.p.nx
+    factor = calibrate_vz(shot.waves, shot.tiles("vz"), polarity, depth, shot.period)
+    details = f", Vz polarity {'reversed' if factor < 0 else 'as stated'}, Vz gain {1 / abs(factor):.3g}"
+    shot = shot.calibrated(factor)
+    details += f", Vz S/N {_snr(shot, 'vz')}"
     if found is None or depth is None:
-        return _Choice(separated, np.zeros(p.nx), "separation", details)
+        return _Choice(shot.confine(separated(shot), FILTER_ERROR), np.zeros(nx), "separation", details)
 
-    depth, r0 = fit_echo(separated, p - separated, depth, water, vlmo)
-    fitted = replace(water, r0=r0)
-    up = optimal_deghost(p, vz, depth=depth, water=fitted, vlmo=vlmo)
-    f, missed = mean_spectrum(p - add_ghost(up, depth=depth, water=fitted, vlmo=vlmo))
-    if (missed - noise.at(f)).mean() < FLAT_MODEL_MISFIT * p.data.var(dtype=float):
-        if noise.power.mean() > WORTH_DENOISING * p.data.var():
-            up = denoise(up, noise.scaled(ODG_NOISE_GAIN), water)
-        return _Choice(up, np.full(p.nx, depth), "optimal deghosting", f", reflectivity {r0:.2f}{details}")
+    depth, r0 = fit_echo(shot.waves, shot.tiles("vz"), depth, shot.period)
+    flat, noise, level = (
+        shot.with_plane(water=replace(shot.water, r0=r0)),
+        shot.noise("p").ambient,
+        shot.p.data.var(dtype=float),
+    )
+    up = weighted_sensors(flat, depth, [shot.noise(sensor).by_tile for sensor in ("p", "vz")])
+    f, missed = mean_spectrum(shot.p - shot.waves.filter(up, pressure_ghost(echo(shot.plane.kz, depth, r0))))
+    if (missed - noise.at(f)).mean() < FLAT_MODEL_MISFIT * level:
+        if noise.power.mean() > WORTH_DENOISING * level:
+            up = Shrinker(up, noise.scaled(ODG_NOISE_GAIN).at, shot.fmax, shot.water.vel)(up)
+        return _Choice(up, np.full(nx, depth), "optimal deghosting", f", reflectivity {r0:.2f}{details}")
     # Crossline waves, an uneven cable or a rough sea: the ghost has to be found wave by wave.
-    lateral = None if vy is None else vy * abs(factor)
-    adapted = cross_ghost(p, vz, lateral, depth=found.depths, water=water, vlmo=vlmo).field
-    return _Choice(adapted, found.depths, f"the {2 if vy is None else 3}-component cross ghost", details)
+    method = f"the {len(shot.motion) + 1}-component cross ghost"
+    return _Choice(crossed(shot, found.depths).field, found.depths, method, details)

@@ -1,10 +1,14 @@
 """The ghost of a flat sea, in terms of the echo: the downgoing wave that a unit upgoing wave leaves."""
 
+from typing import TypeVar
+
 import numpy as np
 
-from deghost.gather import Array
+from deghost.gather import Array, Gather, Spread
 from deghost.physics.water import Water
 from deghost.physics.waves import phasor, propagator
+
+Field = TypeVar("Field", Array, Gather, Spread)
 
 
 def ghost_delay(depth: Array | float, water: Water, cosine: Array | float = 1.0) -> Array:
@@ -30,6 +34,15 @@ def pressure_ghost(reflected: Array) -> Array:
 def velocity_ghost(reflected: Array) -> Array:
     """Total over upgoing Vz, for the echo `reflected` (Koene, 2016, equation 1-11)."""
     return 1 - reflected
+
+
+def sensor_ghost(reflected: Array, component: str) -> Array:
+    return pressure_ghost(reflected) if component == "p" else velocity_ghost(reflected)
+
+
+def upgoing_part(p: Field, scaled_vz: Field) -> Field:
+    """(P - F Vz) / 2 (Day et al., 2013, equation 4)."""
+    return (p - scaled_vz) * 0.5
 
 
 def power(values: Array) -> Array:

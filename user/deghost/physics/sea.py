@@ -5,8 +5,9 @@ import numpy as np
 from deghost.gather import Array, Axis, Panel
 from deghost.messages import InputError
 
-FADE_METRES = 30.0
-CLEARANCE = 0.5
+FADE_STEPS = 20
+CLEARANCE = 0.03
+"""The least share of the cable's depth that has to stay above it."""
 UPSAMPLING_TAPS = 8
 
 
@@ -28,12 +29,12 @@ def resample_sea(sea: Panel, start: float, stop: float, step: float, cable: Arra
     weights = np.sinc(lags) * np.sinc(2 * lags / UPSAMPLING_TAPS)
     smooth = (weights * elevation[np.clip(taps, 0, axis.n - 1).astype(int)]).sum(axis=1) / weights.sum(axis=1)
     mean = elevation.mean()
-    return Panel(mean + (smooth - mean) * np.exp(-np.square((fine.values - inside) / FADE_METRES)), (fine,))
+    return Panel(mean + (smooth - mean) * np.exp(-np.square((fine.values - inside) / (FADE_STEPS * step))), (fine,))
 
 
 def require_clearance(sea: Panel, x: Array, depths: Array) -> None:
     cover = depths + np.interp(x, sea.axes[0].values, sea.data)
-    if cover.min() < CLEARANCE:
+    if (cover < CLEARANCE * depths).any():
         raise InputError(
             f"the sea dips to the cable at {x[cover.argmin()]:g} m; check depth=, and that the sea is elevation "
             "in m, positive up, about the mean level"

@@ -15,8 +15,10 @@ gc.set_threshold(50_000)  # Imports make many objects and no garbage; collecting
 from deghost.program.launch import main
 from deghost.program.opening import gathers, sections, spreads
 from deghost.program.options import (
+    cable_check,
     cable_depth,
     crossline_velocity,
+    direct_wave,
     ghost_depth,
     merge,
     moveout,
@@ -27,6 +29,7 @@ from deghost.program.options import (
     put_depth,
     slowness,
     steering,
+    tiles,
     vertical_velocity,
     water,
 )
@@ -35,8 +38,10 @@ from deghost.program.parameters import REQUIRED, Par
 __all__ = [
     "Par",
     "REQUIRED",
+    "cable_check",
     "cable_depth",
     "crossline_velocity",
+    "direct_wave",
     "gathers",
     "ghost_depth",
     "main",
@@ -51,6 +56,7 @@ __all__ = [
     "slowness",
     "spreads",
     "steering",
+    "tiles",
     "vertical_velocity",
     "water",
 ]

@@ -4,15 +4,15 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from deghost.methods.tgr import Ratio
+from deghost.estimation.tgr import Ratio
 from deghost.program.opening import gathers
-from deghost.program.options import cable_depth, moveout, output_field, water
+from deghost.program.options import cable_depth, direct_wave, moveout, output_field, water
 from deghost.program.parameters import Par
-from deghost.transforms.local_waves import Windowing
+from deghost.transforms.slant_panels import Windowing
 
 
 def windowing(par: Par) -> Windowing:
-    metres = par.float("xwin", 450.0)  # [>=0] length of a window along the cable in m; 0 for the whole cable
+    metres = par.float("xwin")  # [>=0] length of a window along the cable in m; 0 for all of it; else by the band
     pmax = par.float("pmax", 0.000714)  # [1e-4..2e-3] largest inline slowness of the tau-p transform in s/m
     damping = par.float("damping", 0.03)  # [>0] damping of the tau-p transform, as a share of its diagonal
     fmax = par.float("fmax")  # [>0] highest frequency to adapt in Hz; else where the signal ends
@@ -28,7 +28,7 @@ def ratio(par: Par) -> Ratio:
     smoothing = par.string("smoothing", "ratio")  # [ratio,median,median1d,none] ratio is least squares
     derivative = par.string("derivative", "fourier")  # [fourier,stencil] how time derivatives are taken
     threshold = par.float("threshold", 0.01)  # [0..1] share of the peak of dP/dt under which a sample is ignored
-    seconds = par.float("tsmooth", 0.025)  # [>=0] reach of smoothing=ratio in s
+    seconds = par.float("tsmooth")  # [>=0] reach of smoothing=ratio in s; else about a period of the waves
     size = par.int("median", 5)  # [1..25] samples along each side of the median filter
     passes = par.int("passes", 2)  # [0..10] how often the median is applied
     return Ratio(smoothing, derivative, threshold, seconds, size, passes)
@@ -49,7 +49,8 @@ def single_sensor(par: Par, method: Callable[..., Any], **own: Any) -> None:
         windowing=cell_windowing(par),
         water=water(par, survey),
         depth=cable_depth(par, survey),
-        vlmo=moveout(par, survey),
+        vlmo=moveout(par),
+        fit_direct=direct_wave(par),
         **output_field(par, survey),
         **own,
     )

@@ -19,7 +19,7 @@ def settings(par: Par) -> Settings:
 
 
 def shot_settings(par: Par) -> Settings:
-    mute = par.float("mute")  # [0..10] seconds to mute from the direct arrival on, which has no receiver ghost
+    mute = par.float("mute")  # [0..10] seconds to mute from the direct arrival on, by the stated offsets
     return replace(settings(par), mute=mute)
 
 

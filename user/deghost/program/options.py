@@ -3,18 +3,17 @@
 import os
 from typing import Any
 
+from deghost.conditioning.acceleration import integrate
+from deghost.estimation.calibration import check_vz
 from deghost.files import units
-from deghost.gather import Gather
-from deghost.messages import InputError, note
-from deghost.methods.merge import Merge
-from deghost.methods.sensors import check_vz, integrate
+from deghost.messages import InputError
+from deghost.methods.dual_sensor.merge import Merge
 from deghost.physics.water import Water
 from deghost.program import tables
 from deghost.program.feeds import Feed, Recipe, known
 from deghost.program.layout import Layout
 from deghost.program.parameters import REQUIRED, Par
 from deghost.program.survey import Survey
-from deghost.transforms.fk import alias_frequency
 
 CHECKED_GATHERS = 2
 NO_DEPTH = "the cable's depth is not known; give depth= in m, or tfile= with receiver elevations"
@@ -91,29 +90,29 @@ def output_field(par: Par, survey: Survey) -> dict[str, Any]:
     return {"mode": mode, "datum": datum}
 
 
-def moveout(par: Par, survey: Survey, announced: bool = True) -> float | Feed | None:
-    vlmo = par.float(
-        "vlmo"
-    )  # anti-alias moveout velocity in m/s, away from the source; 0 for none; else from the offsets
+def moveout(par: Par) -> float | None:
+    vlmo = par.float("vlmo")  # anti-alias moveout in m/s, away from the source; 0 for none; else the data decide
     if vlmo and abs(vlmo) < 1000:
         raise InputError(f"vlmo={vlmo:g} is slower than water; give it in m/s, such as vlmo=3000")
-
-    def automatic(p: Gather, medium: Water = survey.water) -> None:
-        aliased = alias_frequency(p.dx, medium)
-        # Recording filters leave little over half of Nyquist.
-        if p.grid.side and p.nx > 1 and aliased < 0.4 / (2 * p.dt):
-            note(
-                f"the shots are end-on and alias from {aliased:.0f} Hz, so an anti-alias moveout is used, "
-                f"like vlmo={2 * medium.vel:.0f}; vlmo=0 turns it off"
-            )
-
-    return Feed(lambda _: automatic) if vlmo is None and announced else vlmo
+    return vlmo
 
 
-def steering(par: Par, survey: Survey) -> dict[str, Any]:
-    """What is known of the waves' directions, beyond what the cable samples."""
+def steering(par: Par) -> dict[str, Any]:
+    """How a method that is one filter treats the waves."""
     py = par.float("py", 0.0)  # constant crossline slowness in s/m
-    return {"vlmo": moveout(par, survey), "py": py}
+    return {"vlmo": moveout(par), "py": py, "tiles": tiles(par)}
+
+
+def tiles(par: Par) -> bool:
+    return par.bool("tiles", True)  # work on local tiles; n is the papers' whole-gather operator, which rings
+
+
+def direct_wave(par: Par) -> bool:
+    return par.bool("fitdirect", True)  # fit the direct wave where the data show one, and take it out
+
+
+def cable_check(par: Par) -> bool:
+    return par.bool("check", True)  # refuse cables that seem to be in the wrong order
 
 
 def merge(par: Par) -> Merge:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from deghost.conditioning.mutes import mute_direct
 from deghost.files import units
 from deghost.files.rsf_input import Input, require_gather_size
 from deghost.gather import Array, Axis, Gather, Panel
@@ -18,7 +19,6 @@ from deghost.program.layout import Layout
 from deghost.program.loop import Pool, ThreadPool, in_order, with_progress
 from deghost.program.parameters import Par
 from deghost.program.results import Sink
-from deghost.transforms.mutes import mute_direct
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from deghost.estimation.noise import NoiseSpectrum
 from deghost.files import units
 from deghost.files.rsf_input import Input
 from deghost.gather import Array, Axis, Gather, Panel
@@ -11,7 +12,6 @@ from deghost.messages import InputError
 from deghost.program.feeds import Feed, known
 from deghost.program.layout import Layout
 from deghost.program.survey import Survey
-from deghost.transforms.noise import NoiseSpectrum
 
 HELD_SAMPLES = 2**18
 

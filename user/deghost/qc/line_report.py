@@ -6,14 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
+from deghost.estimation.depth import find_depths
 from deghost.gather import Array, Axis, Depth, Gather, Panel
-from deghost.methods.depth_finding import find_depths
+from deghost.methods.shot import prepare
 from deghost.physics.water import Water
 from deghost.qc import page, plots
 from deghost.qc.comparison import compare
 from deghost.qc.measures import autocorrelation, decibels, near_channels, power_spectrum, surface_pressure
-from deghost.transforms.gaps import fill_dead
-from deghost.transforms.noise import estimate_noise
 
 PICTURED, LISTED, PLACES = 3, 50, 48
 
@@ -39,8 +38,8 @@ class Inspection(NamedTuple):
 def inspect_shot(before: Gather, after: Gather, *, depth: Depth | None, water: Water) -> Inspection:
     """The test uses the depth that the data show, so that it also catches a wrong stated one."""
     stated = None if depth is None or not np.all(depth) else float(np.mean(depth))
-    live = fill_dead(before)
-    found = find_depths(live, estimate_noise(live), stated, water, None)
+    shot = prepare(before, water=water, fit_direct=True, isolate=False)
+    live, found = shot.restore(shot.p), find_depths(shot.p, shot.noise("p").ambient, shot.period, stated, water)
     depths = found.depths if found else np.broadcast_to(depth, before.nx) if depth is not None and stated else None
     surface = None
     if depths is not None and after.data.any():

@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from deghost.gather import Array, Axis, Gather, Panel
+from deghost.methods.shot import prepare
 from deghost.qc.measures import decibels, fk_amplitude, power_spectrum
-from deghost.transforms.noise import highest_frequency
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 REFERENCE: dict[str, Any] = {"color": "black", "linestyle": (0, (3, 2)), "linewidth": 0.9}
@@ -65,7 +65,7 @@ def clip_level(panel: Gather | Panel, percentile: float = 99.0) -> float:
 
 def shown_band(gather: Gather) -> float:
     """The frequency in Hz at which a gather's plots end."""
-    return min(1.1 * highest_frequency(gather), 0.5 / gather.dt)
+    return min(1.1 * prepare(gather).fmax, 0.5 / gather.dt)
 
 
 def fk_images(axes: Sequence[Axes], gathers: Mapping[str, Gather], fmax: float, span: float = 50.0) -> None:

@@ -9,8 +9,10 @@ from deghost.gather import Array
 from deghost.physics.ghost import power
 from deghost.transforms.tapers import hann_step
 
-ORDER = 6
-FITTED_SAMPLES = 30
+ORDER = 4
+FITTED_SAMPLES = 16
+LONGEST = 32
+"""No prediction holds for more samples."""
 
 
 def _prediction_filter(series: Array, order: int) -> Array:
@@ -25,25 +27,28 @@ def _prediction_filter(series: Array, order: int) -> Array:
     return -taps[::-1]
 
 
-def extend_ends(padded: Array, size: int, reach: int) -> None:
-    """Continue `padded[:size]` along axis 0 by `reach` fading samples at each end, in place.
-
-    The axis is periodic, so what precedes the first sample lands at the end of `padded`.
-    """
-    if size < 2 or not reach:
-        return
-    fitted = min(size, FITTED_SAMPLES)
-    order = min(ORDER, fitted // 2)
-    ends = np.stack([padded[size - fitted : size], padded[fitted - 1 :: -1]], axis=1)
+def continuation(series: Array, reach: int) -> Array:
+    """The `reach` samples that follow `series` along axis 0, fading to zero."""
+    series = series[-FITTED_SAMPLES:]
+    order = min(ORDER, len(series) // 2)
     # Unit scale and a tiny bias keep fading series clear of denormal numbers, which are slow.
-    scale, bias = np.abs(ends).max(axis=0), np.float32(1e-9)
-    ends = np.ascontiguousarray(ends / np.maximum(scale, np.float32(1e-30))) + bias
-    taps = _prediction_filter(ends, order)
-    series = np.empty((order + reach, *ends.shape[1:]), ends.dtype)
-    series[:order] = ends[-order:]
-    for i in range(reach):
-        series[order + i] = (taps * series[i : i + order]).sum(axis=0) + bias
-    fade = hann_step(np.arange(reach), reach, 0).reshape(-1, *[1] * (series.ndim - 1))
-    predicted = series[order:] * fade * scale
-    padded[size : size + reach] = predicted[:, 0]
-    padded[-reach:] = predicted[::-1, 1]
+    scale, bias = np.abs(series).max(axis=0), np.float32(1e-9)
+    series = np.ascontiguousarray(series / np.maximum(scale, np.float32(1e-30))) + bias
+    taps = _prediction_filter(series, order)
+    count = min(reach, LONGEST)
+    longer = np.zeros((order + reach, *series.shape[1:]), series.dtype)
+    longer[:order] = series[len(series) - order :]
+    for i in range(count):
+        longer[order + i] = (taps * longer[i : i + order]).sum(axis=0) + bias
+    longer[order : order + count] *= scale * hann_step(np.arange(count), count, 0).reshape(-1, *[1] * scale.ndim)
+    return longer[order:]
+
+
+def extended(values: Array, reach: int, axis: int, predict: bool = True) -> Array:
+    """`values` with `reach` more samples at each end of `axis`, which are zero unless they are to `predict`."""
+    if not reach:
+        return values
+    along = np.moveaxis(values, axis, 0)
+    ends = np.stack([along[:FITTED_SAMPLES][::-1], along[-FITTED_SAMPLES:]], axis=1)
+    ends = continuation(ends, reach) if predict else np.zeros((reach, *ends.shape[1:]), ends.dtype)
+    return np.concatenate([np.moveaxis(ends[::-1, 0], 0, axis), values, np.moveaxis(ends[:, 1], 0, axis)], axis)

@@ -14,6 +14,7 @@ __all__ = ["fast_length", "fft", "fftfreq", "ifft", "ifftshift", "irfft", "rfft"
 
 def fast_length(size: int) -> int:
     """The first length from `size` on that has no prime factor over 5."""
+    size = max(size, 1)
     while pow(30, size.bit_length(), size):
         size += 1
     return size
@@ -25,7 +26,8 @@ def _padded(values: Array, size: int, axis: int) -> Array:
     return np.pad(values, missing) if size > values.shape[axis] else values
 
 
-def rfft(values: Array) -> Array:
+def rfft(values: Array, size: int = 0) -> Array:
+    values = _padded(values, size, -1)
     spectrum = np.fft.rfft(values, norm="forward")
     spectrum *= values.shape[-1]
     return spectrum

@@ -1,131 +1,165 @@
-"""Local plane waves: tau-p transforms of overlapping stretches of cable, and windows along each slanted trace."""
+"""The engine under every method: a gather as the plane waves of its tiles, and the way back."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Self
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
 
-from deghost.gather import Array, Axis, Gather, Panel
-from deghost.physics.water import Water
-from deghost.physics.waves import incidence_cosine
-from deghost.transforms.fk import PADDING_SECONDS, PlaneWaves, once_per_geometry
-from deghost.transforms.noise import NoiseSpectrum, highest_frequency
-from deghost.transforms.tapers import hann
-from deghost.transforms.taup import SlantStack, slowness_axis
-from deghost.transforms.windows import Windows
+from deghost.gather import Array, Gather
+from deghost.physics.ghost import power
+from deghost.transforms.extension import extended
+from deghost.transforms.parallel import once_per_geometry
+from deghost.transforms.plane_waves import CONE, PlaneWaves
+from deghost.transforms.tiling import Tiling
 
-FEWEST_CHANNELS = 12
-OVERSAMPLING = 1.25
-CONTEXT = 3
-WINDOW_DELAYS = 6
-SHORTEST_WINDOW = 0.2
+POINT_RECEIVERS = 0.01
+"""Groups as long as their spacing weaken aliases, but single sensors do not, so none counts for less than this."""
+LEAST_POWER, FOCUS = 0.06, 3
+"""An alias counts by its slowness' share of the greatest power, plus the first, raised to the second."""
 
 
-@dataclass(frozen=True)
-class Windowing:
-    """Window sizes in m and s (0 is the whole gather, None adapts), and the tau-p transform's settings."""
+class Tiles:
+    """A record's spectra, each made once, when first needed. All start with the axis of the windows in time.
 
-    metres: float = 450.0
-    seconds: float | None = None
-    pmax: float = 1 / 1400
-    damping: float = 0.03
-    fmax: float | None = None
-    aliases: bool = False
+    A small correction is not worth continuing past its ends, and need not `predict`.
+    """
 
+    def __init__(self, tiling: Tiling, record: Gather, predict: bool = True) -> None:
+        self.tiling, self.record, self._predict = tiling, record, predict
 
-WINDOWING = Windowing()
+    @cached_property
+    def fx(self) -> Array:
+        """(window, channel, frequency)"""
+        return self.tiling.to_fx(self.record.data, self._predict)
+
+    @cached_property
+    def fk(self) -> Array:
+        """(window, stretch, wavenumber, frequency)"""
+        return self.tiling.cut(self._extended())
+
+    def one_by_one(self) -> Callable[[int], Array]:
+        """Each window of `fk`. For a record that is filtered only once, this keeps the work in the cache."""
+        if "fk" in vars(self):
+            return self.fk.__getitem__
+        longer = self._extended()
+        return lambda window: self.tiling.cut(longer[window])
+
+    def _extended(self) -> Array:
+        return extended(self.fx, self.tiling.margins[0], -2, self._predict)
+
+    @cached_property
+    def power(self) -> Array:
+        return power(self.fk)
+
+    @cached_property
+    def smooth_power(self) -> Array:
+        """On the coarse grid of the tiling's smoother."""
+        return self.tiling.smoother.coarsen(self.power)
 
 
 class LocalWaves:
-    """Panels are (stretch, slowness, intercept time), sampled just finely enough for the signal's band."""
+    """Filters on tiles. A cell that has several aliases gets their mean response.
 
-    def __init__(self, plane: PlaneWaves, windowing: Windowing, fmax: float) -> None:
-        grid = plane.grid
-        size = max(round(windowing.metres / abs(grid.dx)), FEWEST_CHANNELS) if windowing.metres else grid.nx
-        self.stretches = Windows(grid.nx, size)
-        aperture = (self.stretches.size - 1) * abs(grid.dx)
-        padding = max(PADDING_SECONDS, windowing.pmax * aperture)
-        self.plane = PlaneWaves(grid, plane.water, plane.vlmo, decay=0.0, padding=padding)
-        self.f = self.plane.f[self.plane.f <= max(fmax, self.plane.f[1])]
-        self.px = slowness_axis(windowing.pmax, aperture, self.f[-1])
-        self.cosine = incidence_cosine(plane.water.vel, self.px.values).astype(np.float32)
-        samples = min(fft.next_fast_len(int(2 * OVERSAMPLING * len(self.f)), real=True), self.plane.nfft)
-        self.tau = Axis(samples, grid.dt * self.plane.nfft / samples, 0.0, "Intercept time", "s")
-        x = grid.dx * (np.arange(self.stretches.size) - self.stretches.centres[0])
-        self._stack = SlantStack(self.plane, len(self.f), x, self.px.values, windowing.damping, windowing.aliases)
+    The weights are the `guide`'s power along each alias' slowness, over all frequencies: true dips add up there,
+    and aliases smear out.
+    """
 
-    def forward(self, gather: Gather, weights: Array | float = 1.0) -> Array:
-        """`weights` filters the gather by frequency."""
-        spectra = self.plane.to_fx(gather)[:, : len(self.f)] * weights
-        pieces = self.stretches.split(spectra, axis=0, tapered=True)
-        return self.to_time(self._stack.forward(np.ascontiguousarray(pieces.T)).T)
+    def __init__(self, plane: PlaneWaves, guide: Tiles) -> None:
+        self.plane, self.tiling, self.guide = plane, plane.tiling, guide
+        self._lines = _slowness_lines(plane) if len(plane.kx) > 1 else None
+        self._latest, self._wanted = guide, range(len(self.tiling.times))
+        self._weights: dict[int, Array] = {}
 
-    def inverse(self, panels: Array) -> Array:
-        pieces = self._stack.inverse(np.ascontiguousarray(self.to_frequency(panels).T)).T
-        return self.plane.from_fx(self.stretches.merge(pieces, axis=0, tapered=True))
+    def tiles(self, record: Gather) -> Tiles:
+        """The same ones, if the record is the guide or was the last one asked for."""
+        if record is not self._latest.record:
+            self._latest = self.guide if record is self.guide.record else Tiles(self.tiling, record)
+        return self._latest
 
-    def to_time(self, spectra: Array) -> Array:
-        return fft.irfft(spectra, self.tau.n)
+    def _alias_weights(self, lines: "_Lines", window: int) -> Array:
+        if window not in self._weights:
+            heard = self.guide.power[window]
+            by_slowness = heard.reshape(len(heard), -1).take(lines.cells, axis=1, mode="clip").sum(axis=-1)
+            by_slowness /= by_slowness.max(axis=1, keepdims=True) + np.float32(1e-36)
+            strengths = np.zeros((len(heard), len(lines.cells) + 1), np.float32)
+            strengths[:, :-1] = (by_slowness + np.float32(LEAST_POWER)) ** FOCUS
+            weights = strengths.take(lines.of_alias, axis=1, mode="clip")
+            weights *= lines.passed
+            weights /= weights.sum(axis=1, keepdims=True)
+            self._weights[window] = weights
+        return self._weights[window]
 
-    def to_frequency(self, panels: Array) -> Array:
-        return fft.rfft(panels)[..., : len(self.f)]
+    def mean(self, response: Array, window: int) -> Array:
+        """A response by alias, which may stop short of the last frequency, on the tiles of one window."""
+        if self._lines is None or response.shape[-1] <= self._lines.first:
+            return response[0]
+        first, weights = self._lines.first, self._alias_weights(self._lines, window)
+        weights = weights[..., : response.shape[-1] - first]
+        mixed = np.empty((len(weights), *response.shape[1:]), response.dtype)
+        mixed[..., :first] = response[0, :, :first]
+        np.multiply(weights[:, 0], response[0, :, first:], out=mixed[..., first:])
+        for alias, start in enumerate(self._lines.starts[1:], 1):
+            mixed[..., start:] += weights[:, alias, :, start - first :] * response[alias, :, start:]
+        return mixed
 
-    def stretch_axis(self, gather: Gather) -> Axis:
-        centres = gather.x0 + gather.dx * self.stretches.centres
-        return Axis(
-            len(centres), np.ptp(centres) * np.sign(gather.dx) / max(len(centres) - 1, 1), centres[0], "Offset", "m"
-        )
+    def alias_shares(self, window: int) -> Array:
+        """As (stretch, alias, wavenumber, frequency), how each cell's power is divided."""
+        shares = np.zeros((len(self.tiling.stretches), *self.plane.kx.shape), np.float32)
+        shares[:, 0] = 1
+        if self._lines is not None:
+            shares[..., self._lines.first :] = self._alias_weights(self._lines, window)
+        return shares
 
-    def panel(self, values: Array, gather: Gather) -> Panel:
-        return Panel(values, (self.tau._replace(o=gather.t0), self.px, self.stretch_axis(gather)))
+    def gather(self, spectra_of: Callable[[int], Array]) -> Gather:
+        """From each window's (channel, frequency)."""
+        return self.guide.record.like(self.tiling.from_fx(spectra_of, self._wanted))
+
+    def only_around(self, samples: Array) -> None:
+        """From now on, make only the windows that hold one of the `samples` in time, and their neighbours."""
+        padded = np.pad(samples, self.tiling.margins[1])
+        held = [window for window, span in enumerate(self.tiling.times.spans) if padded[span].any()]
+        self._wanted = self._wanted[max(held[0] - 1, 0) : held[-1] + 2]
+
+    def synthesize(self, kernel: Callable[[int], Array]) -> Gather:
+        """The gather whose tiles in each window are kernel(window)."""
+        return self.gather(lambda window: self.tiling.from_fk(kernel(window)))
+
+    def filter(self, record: Gather, response: Array) -> Gather:
+        return self.multiply(self.tiles(record), partial(self.mean, response))
+
+    def multiply(self, tiles: Tiles, response_of: Callable[[int], Array]) -> Gather:
+        spectra_of = tiles.one_by_one()
+        return self.synthesize(lambda window: spectra_of(window) * response_of(window))
 
 
-_shared = once_per_geometry(LocalWaves)
+class _Lines(NamedTuple):
+    cells: Array
+    """(slowness, frequency): the flat index of every other cell on the line kx = w p, wrapped."""
+    of_alias: Array
+    """(alias, wavenumber, frequency from `first` on): the nearest slowness; one past the last for a spare alias."""
+    passed: Array
+    """For the same, the share of a wave's power that gets through a group of hydrophones."""
+    starts: list[int]
+    """By alias, the first frequency at which a cell has that many."""
+
+    @property
+    def first(self) -> int:
+        return self.starts[0]
 
 
-def local_waves(p: Gather, noise: NoiseSpectrum, windowing: Windowing, water: Water, vlmo: float | None) -> LocalWaves:
-    return _shared(PlaneWaves(p.grid, water, vlmo), windowing, windowing.fmax or highest_frequency(p, noise))
-
-
-class Cells:
-    """Time windows on the panels of `waves`. A cell is indexed (stretch, slowness, window)."""
-
-    def __init__(self, waves: LocalWaves, seconds: float) -> None:
-        self.waves = waves
-        size = fft.next_fast_len(max(round(seconds / waves.tau.d), 4), real=True) if seconds else waves.tau.n
-        self.windows = Windows(waves.tau.n, size)
-        self.f = self._frequencies(self.windows.size)
-        self.omega = (2 * np.pi * self.f).astype(np.float32)
-
-    @classmethod
-    def for_delay(cls, waves: LocalWaves, delay: float, seconds: float | None) -> Self:
-        """Unless `seconds` is given, windows are several ghost delays long."""
-        return cls(waves, max(SHORTEST_WINDOW, WINDOW_DELAYS * delay) if seconds is None else seconds)
-
-    def _frequencies(self, size: int) -> Array:
-        f = fft.rfftfreq(size, self.waves.tau.d)
-        return f[f <= max(self.waves.f[-1], f[1])]
-
-    def tapered(self, panels: Array) -> Array:
-        pieces = self.windows.split(panels)
-        if len(self.windows) > 1:
-            pieces *= np.sqrt(hann(self.windows.size))
-        return pieces
-
-    def spectra(self, panels: Array) -> Array:
-        return fft.rfft(self.tapered(panels))[..., : len(self.f)]
-
-    def filter(self, combine: Callable[..., Array], *panels: Array, fmax: float = np.inf) -> Array:
-        """Each cell's own filter: combine(f, *spectra) gets cells with their surroundings, up to `fmax` Hz."""
-        size = self.windows.size * (CONTEXT if len(self.windows) > 1 else 1)
-        f = self._frequencies(size)
-        f = f[f <= fmax].astype(np.float32)
-        spectra = [fft.rfft(self.windows.split_with_context(panel, size))[..., : len(f)].copy() for panel in panels]
-        return self.windows.merge_without_context(fft.irfft(combine(f, *spectra), size))
-
-    def axes(self, gather: Gather) -> tuple[Axis, ...]:
-        centres = gather.t0 + self.waves.tau.d * self.windows.centres
-        tau = self.waves.tau._replace(n=len(centres), d=np.ptp(centres) / max(len(centres) - 1, 1), o=centres[0])
-        return tau, self.waves.px, self.waves.stretch_axis(gather)
+@once_per_geometry
+def _slowness_lines(plane: PlaneWaves) -> _Lines:
+    tiling, k = plane.tiling, plane.omega.real / plane.water.vel
+    cells_per_k = -tiling.grid.dx * tiling.nk / (2 * np.pi)
+    half = int(0.5 * plane.reach[-1] * abs(cells_per_k)) + 1
+    rows = np.round(np.linspace(-CONE, CONE, 2 * half + 1)[:, None] * k * cells_per_k).astype(int) % tiling.nk
+    first = int(np.argmax(plane.reach > plane.reach[0]))
+    kx = plane.kx[..., first:]
+    nearest = np.round(kx / (CONE * np.maximum(k[first:], 1e-9)) * half).astype(int).clip(-half, half) + half
+    passed = np.square(np.sinc(kx * tiling.grid.dx / (2 * np.pi))) + np.float32(POINT_RECEIVERS)
+    is_spare = kx > plane.reach[first:] * (1 + 1e-6)
+    starts = [first + int(np.argmax(~spare.all(axis=0))) for spare in is_spare]
+    return _Lines(
+        (rows * len(k) + np.arange(len(k)))[:, ::2], np.where(is_spare, 2 * half + 1, nearest), passed, starts
+    )

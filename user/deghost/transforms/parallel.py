@@ -1,12 +1,15 @@
-"""Threads inside one gather."""
+"""Threads inside one gather, and the operators that threads share."""
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar
-from typing import TypeVar
+from functools import lru_cache, wraps
+from threading import RLock
+from typing import ParamSpec, TypeVar
 
 A = TypeVar("A")
 B = TypeVar("B")
+P = ParamSpec("P")
 
 THREADS = ContextVar("threads", default=1)
 """How many the current gather may use: one, unless the program has some to spare."""
@@ -24,3 +27,15 @@ def thread_map(work: Callable[[A], B], items: Iterable[A]) -> list[B]:
 
 def blocks(count: int, size: int) -> list[slice]:
     return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def once_per_geometry(build: Callable[P, B]) -> Callable[P, B]:
+    """Keep the latest few operators. Threads wait for one that is being built, and do not build it again."""
+    cached, lock = lru_cache(maxsize=8)(build), RLock()
+
+    @wraps(build)
+    def shared(*args: P.args, **kwargs: P.kwargs) -> B:
+        with lock:
+            return cached(*args, **kwargs)  # type: ignore[arg-type]
+
+    return shared

@@ -1,41 +1,82 @@
-"""Local means of large arrays, computed on a coarse grid for speed."""
+"""Local means."""
 
 import numpy as np
 
 from deghost.gather import Array
 
 
-def coarsen(values: Array, block: tuple[int, int]) -> Array:
-    """Smooth means over the last two axes, one for each `block` of samples."""
-    for axis, size in zip((-2, -1), block, strict=True):
-        along = values.swapaxes(axis, 0)
-        sums = along[::size].copy(order="K")
-        for start in range(1, size):
-            part = along[start::size]
-            sums[: len(part)] += part
-        sums[-1] *= size / ((len(along) - 1) % size + 1)
-        edged = np.concatenate([sums[:1], sums, sums[-1:]])
-        values = ((edged[:-2] + 2 * sums + edged[2:]) / (4 * size)).swapaxes(axis, 0)
-    return values
+class Coarse:
+    """A coarser grid on one axis, with a node every `step` samples or so."""
+
+    def __init__(self, size: int, step: float, periodic: bool = False) -> None:
+        count = max(round(size / max(step, 1)), 1)
+        self.nodes = np.linspace(0, size - (not periodic), count, endpoint=not periodic)
+        distance = np.abs(np.arange(size) - self.nodes[:, None]) / (self.nodes[1] if count > 1 else 2 * size)
+        distance = np.minimum(distance, count - distance) if periodic else distance
+        wide, narrow = (np.maximum(1 - distance / reach, 0).astype(np.float32) for reach in (2, 1))
+        self.means = wide / wide.sum(axis=1, keepdims=True)
+        """(node, sample): triangles that reach two nodes each way."""
+        self.shares = narrow / narrow.sum(axis=0)
+        """(node, sample): linear interpolation back."""
 
 
-def refine(coarse: Array, block: tuple[int, int], shape: tuple[int, ...]) -> Array:
-    """Interpolate what `coarsen` returned back to the last two axes of `shape`."""
-    for axis in (-1, -2):
-        last = coarse.shape[axis] - 1
-        position = np.clip((np.arange(shape[axis]) + 0.5) / block[axis] - 0.5, 0, last)
-        below = position.astype(int)
-        steps = np.diff(coarse, axis=axis, append=coarse.take([last], axis)).take(below, axis)
-        steps *= (position - below).astype(np.float32).reshape(-1, *[1] * (-1 - axis))
-        steps += coarse.take(below, axis)
-        coarse = steps
-    return coarse
+class Smoother:
+    """Local means over (wavenumber, frequency), kept on a coarse grid for speed."""
+
+    def __init__(self, shape: tuple[int, int], steps: tuple[float, float]) -> None:
+        self.k, self.f = Coarse(shape[0], steps[0], periodic=True), Coarse(shape[1], steps[1])
+
+    def coarsen(self, values: Array) -> Array:
+        """`values` may stop short of the last frequency; the last that is there then goes on."""
+        means, count = self.f.means, values.shape[-1]
+        if count < means.shape[1]:
+            means = np.column_stack([means[:, : count - 1], means[:, count - 1 :].sum(axis=1)])
+        return self.k.means @ _times(values, means.T)
+
+    def refine(self, coarse: Array, frequencies: int | None = None) -> Array:
+        by_k = coarse if coarse.shape[-2] == self.k.shares.shape[1] else self.k.shares.T @ coarse
+        return _times(by_k, self.f.shares[:, :frequencies])
+
+
+def _times(values: Array, matrix: Array) -> Array:
+    """One large product is faster than one for each tile."""
+    return (values.reshape(-1, values.shape[-1]) @ matrix).reshape(*values.shape[:-1], -1)
 
 
 def local_mean(values: Array, samples: float, traces: int = 3) -> Array:
     """A triangle that reaches `samples` each way along the last axis, and a box of `traces` across it."""
-    from scipy import ndimage
+    size = max(round(samples), 1)
+    return running_mean(running_mean(running_mean(values, size, -1), size, -1), traces, -2)
 
-    size = max(round(samples), 1) | 1
-    along_time = ndimage.uniform_filter1d(ndimage.uniform_filter1d(values, size), size)
-    return ndimage.uniform_filter1d(along_time, traces, axis=-2)
+
+def running_mean(values: Array, size: int, axis: int, lag: int = 0) -> Array:
+    """Over an odd number of samples near `size`, centred `lag` samples back and mirrored at the ends.
+
+    It adds by doubling: a difference of running sums would lose a weak sample that follows a loud one.
+    """
+    size, count, lead = size | 1, values.shape[axis], (slice(None),) * (axis % values.ndim)
+    before, after = size // 2 + lag, size // 2 - lag
+    ends = np.arange(-before, 0), np.arange(count, count + after)
+    head, tail = (values.take(np.minimum(end % (2 * count), ~end % (2 * count)), axis) for end in ends)
+    sums = np.concatenate([head, values, tail], axis)
+    total, done, width = sums[*lead, :count], 1, 1
+    while done < size:
+        sums, width = sums[*lead, :-width] + sums[*lead, width:], 2 * width
+        if size & width:
+            total, done = total + sums[*lead, done : done + count], done + width
+    return total * (1 / size)
+
+
+def block_means(values: Array, size: int) -> Array:
+    """Along the last axis; the last block may be short. BLAS is several times as fast at this as numpy's sums."""
+    whole = values.shape[-1] // size * size
+    means = values[..., :whole].reshape(*values.shape[:-1], -1, size) @ np.full(size, 1 / size, np.float32)
+    if whole == values.shape[-1]:
+        return means
+    return np.concatenate([means, values[..., whole:].mean(axis=-1, keepdims=True)], axis=-1)
+
+
+def by_sample(blocks: Array, size: int, count: int) -> Array:
+    """Each block's value on its `size` samples, `count` in all."""
+    pairs = np.stack([blocks, blocks], axis=-1)
+    return _times(pairs, np.full((2, size), 0.5, np.float32)).reshape(*blocks.shape[:-1], -1)[..., :count]

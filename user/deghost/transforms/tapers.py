@@ -18,9 +18,3 @@ def fade_ends(size: int, ramp: float) -> Array:
 
 def hann(size: int) -> Array:
     return fade_ends(size, size / 2)
-
-
-def close_loop(values: Array, size: int) -> Array:
-    """Continue `values` to `size` samples, back to where they start."""
-    across = hann_step(np.arange(size - len(values)), -1, size - len(values))
-    return np.concatenate([values, values[-1] + (values[0] - values[-1]) * across])

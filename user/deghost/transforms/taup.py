@@ -3,13 +3,14 @@
 from functools import cached_property
 
 import numpy as np
-from scipy import fft
 
-from deghost.gather import Array, Axis, Gather, Grid, Panel
+from deghost.gather import Array, Axis, Gather, Panel
 from deghost.physics.water import SEAWATER, Water
 from deghost.physics.waves import phasor
-from deghost.transforms.fk import PlaneWaves
+from deghost.transforms import fft
 from deghost.transforms.parallel import blocks, thread_map
+from deghost.transforms.plane_waves import band_centre
+from deghost.transforms.tapers import hann_step
 
 KEPT_ELEMENTS = 2**25
 """Operators up to this size are built once and kept; larger ones are applied as chirp-z transforms."""
@@ -24,18 +25,18 @@ def slowness_axis(pmax: float, aperture: float, fmax: float, count: int | None =
 class SlantStack:
     """Between (frequency, channel, batch) and (frequency, slowness, batch), for evenly spaced channels at `x`.
 
-    `damping` is a share of the normal equations' diagonal. Slownesses outside the band of wavenumbers that the
-    channels sample are left out, so that no wave is shared between aliases, unless `aliases` is set.
+    `damping` is a share of the normal equations' diagonal. Given the centre of the `band` of wavenumbers that
+    the channels sample, slownesses outside it are left out, so that no wave is shared between aliases. They fade
+    over the share `edge` of it, which keeps the transform from ringing in time.
     """
 
-    def __init__(
-        self, plane: PlaneWaves, frequencies: int, x: Array, px: Array, damping: float, aliases: bool = False
-    ) -> None:
-        self._omega, self._x, self._px = 2 * np.pi * plane.f[:frequencies], x, px
-        self._damping = damping * len(px)
-        from_centre = self._omega[:, None] * px - plane.band_centre[:frequencies, None]
-        self._sampled = aliases | (np.abs(from_centre) <= np.pi / abs(plane.grid.dx) * (1 + 1 / len(x)))
-        self._is_kept = frequencies * len(x) * len(px) <= KEPT_ELEMENTS
+    def __init__(self, f: Array, x: Array, px: Array, damping: float, band: Array | None, edge: float = 0.0) -> None:
+        self._omega, self._x, self._px, self._damping = 2 * np.pi * f, x, px, damping * len(px)
+        self._sampled = np.ones((len(f), len(px)), np.float32)
+        if band is not None and len(x) > 1:
+            from_centre = np.abs(self._omega[:, None] * px - band[:, None]) * abs(x[1] - x[0]) / np.pi
+            self._sampled = hann_step(from_centre, 1 + 1 / len(x) + edge, 1 + 1 / len(x) - edge - 1e-6)
+        self._is_kept = len(f) * len(x) * len(px) <= KEPT_ELEMENTS
 
     @cached_property
     def _synthesis(self) -> Array:
@@ -60,7 +61,7 @@ class SlantStack:
 
         def solve(index: int) -> Array:
             omega, sampled = self._omega[index], self._sampled[index, :, None]
-            column = _shifted_sums(sampled, -omega, self._px, self._x - self._x[0])[:, 0]
+            column = _shifted_sums(sampled**2, -omega, self._px, self._x - self._x[0])[:, 0]
             column[0] = column[0].real + self._damping
             weighted = solve_toeplitz(column, spectra[index])
             return (sampled * _shifted_sums(weighted, omega, self._x, self._px)).astype(np.complex64)
@@ -101,13 +102,13 @@ def taup(
 ) -> Panel:
     """The gather as (slowness, intercept time at zero offset). The time axis grows to hold every intercept."""
     lead = int(np.ceil(pmax * np.abs(gather.x).max() / gather.dt))
-    size = fft.next_fast_len(gather.nt + 2 * lead, real=True)
-    plane = _plane(gather.grid._replace(nt=size), water, vlmo)
-    frequencies = int((plane.f <= (fmax or np.inf)).sum())
+    size = fft.fast_length(gather.nt + 2 * lead)
+    f = fft.rfftfreq(size, gather.dt)
+    f = f[f <= (fmax or np.inf)]
     # Above the frequency at which these slownesses fill the sampled band, it is the channels that limit them.
-    px = slowness_axis(pmax, gather.nx * abs(gather.dx), plane.f[frequencies - 1], count)
-    spectra = fft.rfft(np.pad(gather.data, ((0, 0), (lead, size - gather.nt - lead)))).T[:frequencies, :, None]
-    slants = SlantStack(plane, frequencies, gather.x, px.values, damping).forward(spectra)
+    px = slowness_axis(pmax, gather.nx * abs(gather.dx), f[-1], count)
+    spectra = fft.rfft(np.pad(gather.data, ((0, 0), (lead, size - gather.nt - lead)))).T[: len(f), :, None]
+    slants = SlantStack(f, gather.x, px.values, damping, band_centre(f, gather.grid, water, vlmo)).forward(spectra)
     tau = Axis(size, gather.dt, gather.t0 - lead * gather.dt, "Intercept time", "s")
     return Panel(fft.irfft(slants[..., 0].T, size), (tau, px))
 
@@ -118,13 +119,8 @@ def inverse_taup(
     """The sum of a panel's plane waves on the given axes."""
     tau, px = panel.axes
     gather = Gather(np.zeros((channels.n, time.n)), dt=tau.d, t0=time.o, dx=channels.d, x0=channels.o)
-    plane = _plane(gather.grid._replace(nt=tau.n), water, vlmo)
-    spectra = SlantStack(plane, len(plane.f), gather.x, px.values, 0).inverse(
-        fft.rfft(panel.data, plane.nfft).T[..., None]
-    )
+    f = fft.rfftfreq(tau.n, tau.d)
+    stack = SlantStack(f, gather.x, px.values, 0, band_centre(f, gather.grid, water, vlmo))
+    spectra = stack.inverse(fft.rfft(panel.data).T[..., None])
     samples = round((time.o - tau.o) / tau.d) + np.arange(time.n)
-    return gather.like(fft.irfft(spectra[..., 0].T, plane.nfft).take(samples, axis=1, mode="wrap"))
-
-
-def _plane(grid: Grid, water: Water, vlmo: float | None) -> PlaneWaves:
-    return PlaneWaves(grid, water, vlmo, decay=0.0, padding=0.0)
+    return gather.like(fft.irfft(spectra[..., 0].T, tau.n).take(samples, axis=1, mode="wrap"))

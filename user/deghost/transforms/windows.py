@@ -1,51 +1,54 @@
 """Overlapping tapered windows along one axis."""
 
-from functools import cached_property
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from deghost.gather import Array
-from deghost.transforms.tapers import fade_ends, hann
+from deghost.gather import Array, Axis
+from deghost.transforms.tapers import fade_ends
 
 
 class Windows:
-    """Windows of `size` samples that cover `length` and overlap by at least `overlap` of their size.
+    """Windows of about `size` samples that cover `length` evenly. A size of 0 is one window.
 
-    All lie inside the axis, so none sees an artificial end.
+    Neighbours share the part `overlap` of their size, up to a half, and there taper as a sine and a cosine. The
+    first and the last stay flat towards the axis' ends.
     """
 
     def __init__(self, length: int, size: int, overlap: float = 0.5) -> None:
-        self.length, self.size = length, min(max(size, 1), length)
-        hops = int(np.ceil((length - self.size) / max(self.size * (1 - overlap), 1)))
-        self.starts = np.round(np.linspace(0, length - self.size, hops + 1)).astype(int)
+        count = max(round((length / size - overlap) / (1 - overlap)), 1) if size else 1
+        width = length / (count * (1 - overlap) + overlap)
+        self.length, self.size, self.hop = length, int(np.ceil(width - 1e-9)), width * (1 - overlap)
+        self.centres = (width - 1) / 2 + self.hop * np.arange(count)
+        self.starts = np.clip(np.floor(self.centres - width / 2).astype(int) + 1, 0, length - self.size)
+        self.spans = [slice(start, start + self.size) for start in self.starts]
+        offsets = (self.starts[:, None] + np.arange(self.size) - self.centres[:, None]) / width
+        offsets[0], offsets[-1] = np.maximum(offsets[0], 0), np.minimum(offsets[-1], 0) * (count > 1)
+        self.tapers = np.sin(np.pi / 2 * np.clip((0.5 - np.abs(offsets)) / overlap, 0, 1)).astype(np.float32)
+        self.shares = np.square(self.tapers)
 
     def __len__(self) -> int:
         return len(self.starts)
 
-    @property
-    def spans(self) -> list[slice]:
-        return [slice(start, start + self.size) for start in self.starts]
-
-    @property
-    def centres(self) -> Array:
-        return self.starts + (self.size - 1) / 2
-
-    @cached_property
-    def shares(self) -> Array:
-        """Each window's weights as (window, sample); together they add up to one everywhere."""
-        taper, total = hann(self.size), np.zeros(self.length, np.float32)
-        for span in self.spans:
-            total[span] += taper
-        return np.stack([taper / total[span] for span in self.spans])
+    def axis(self, samples: Axis) -> Axis:
+        """The windows' centres on the axis that they cover."""
+        return samples._replace(n=len(self), d=samples.d * self.hop, o=samples.o + samples.d * self.centres[0])
 
     def split(self, data: Array, axis: int = -1, tapered: bool = False) -> Array:
-        """`axis` becomes two, (window, sample). A tapered split takes the square root of the shares."""
-        pieces = sliding_window_view(np.moveaxis(data, axis, -1), self.size, axis=-1)[..., self.starts, :]
-        if tapered:
-            pieces *= np.sqrt(self.shares)
+        """`axis` becomes two, (window, sample)."""
         first = axis % data.ndim
-        return np.moveaxis(pieces, (-2, -1), (first, first + 1))
+        pieces = data.take(self.starts[:, None] + np.arange(self.size), first)
+        if tapered:
+            pieces *= self.tapers.reshape(*self.tapers.shape, *[1] * (data.ndim - 1 - first))
+        return pieces
+
+    def merge(self, pieces: Array, axis: int = -1, tapered: bool = False) -> Array:
+        """Undo `split`. `axis` is that of the merged array."""
+        first = axis % (pieces.ndim - 1)
+        merged = np.zeros((*pieces.shape[:first], self.length, *pieces.shape[first + 2 :]), pieces.dtype)
+        along, by_window = np.moveaxis(merged, first, -1), np.moveaxis(pieces, (first, first + 1), (0, -1))
+        for span, piece, weights in zip(self.spans, by_window, self.tapers if tapered else self.shares, strict=True):
+            along[..., span] += piece * weights
+        return merged
 
     def split_with_context(self, data: Array, size: int) -> Array:
         """Longer pieces of the last axis, around the windows, for filters that reach beyond them."""
@@ -60,14 +63,3 @@ class Windows:
     def blend(self, values: Array) -> Array:
         """One value for each window along the last axis, as a smooth curve."""
         return self.merge(np.broadcast_to(values[..., None], (*values.shape, self.size)))
-
-    def merge(self, pieces: Array, axis: int = -1, tapered: bool = False) -> Array:
-        """Undo `split`. `axis` is that of the merged array."""
-        first = axis % (pieces.ndim - 1)
-        moved = np.moveaxis(pieces, (first, first + 1), (-2, -1))
-        shape = (*pieces.shape[:first], self.length, *pieces.shape[first + 2 :])
-        merged = np.zeros(shape, pieces.dtype)
-        weights = np.sqrt(self.shares) if tapered else self.shares
-        for index, span in enumerate(self.spans):
-            np.moveaxis(merged, first, -1)[..., span] += moved[..., index, :] * weights[index]
-        return merged

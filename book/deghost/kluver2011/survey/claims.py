@@ -3,7 +3,7 @@ from figures import differences, profile, stack
 
 from deghost import Water
 from deghost.book.claims import Claim, near
-from deghost.methods.local_slowness import panel_slowness
+from deghost.methods.dual_sensor.local_slowness import panel_slowness
 from deghost.physics.waves import incidence_cosine
 from deghost.qc.measures import decibels
 

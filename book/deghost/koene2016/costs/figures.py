@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft
 
 from deghost import Axis, Panel, Water
-from deghost.methods.energy_minimization import energy_gain
+from deghost.methods.pressure.energy_minimization import energy_gain
 from deghost.physics.ghost import delayed_echo, power, pressure_ghost, velocity_ghost
 from deghost.qc import plots
 from deghost.qc.measures import decibels

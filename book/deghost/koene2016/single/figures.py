@@ -1,7 +1,7 @@
 import numpy as np
 from scipy import fft
 
-from deghost.methods.energy_minimization import LEAST_GAIN, MULTIPLE_GAIN, constrained, energy_gain
+from deghost.methods.pressure.energy_minimization import LEAST_GAIN, MULTIPLE_GAIN, constrained, energy_gain
 from deghost.qc import plots
 
 DELAYS = 1e-4 * np.arange(1, 501)

@@ -2,7 +2,7 @@ import numpy as np
 from figures import APEX_TIMES, DEPTH, SOURCES, crossed, dominant_picks, ray
 
 from deghost.book.claims import Claim, near
-from deghost.methods.pyzsum import obliquity_scalar
+from deghost.methods.multisensor.pyzsum import obliquity_scalar
 from deghost.qc.measures import error_db, excerpt
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 
 from deghost import Panel, Water
-from deghost.methods.pyzsum import obliquity_scalar
+from deghost.methods.multisensor.pyzsum import obliquity_scalar
 from deghost.physics.waves import incidence_cosine
 from deghost.qc import plots
 from deghost.qc.measures import EVERYTHING, autocorrelation, excerpt, middle_trace

@@ -1,0 +1,186 @@
+"""The direct wave, which is not upgoing: found as a first arrival at the water's speed, and fitted.
+
+It has one wavelet on all channels, and fades about as 1/r², because the source's image nearly cancels it. The fit
+has hardly any other freedom, so a reflection that overlaps it stays in the record.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from deghost.gather import Array, Gather
+from deghost.physics.ghost import power
+from deghost.physics.waves import phasor
+from deghost.transforms import fft
+from deghost.transforms.smoothing import running_mean
+from deghost.transforms.tapers import fade_ends, hann_step
+
+NEAR_CHANNELS = 10
+FITTED_CHANNELS = 20
+LEAD_PERIODS, HEAD_PERIODS, WAVELET_PERIODS = 1.0, 1.5, 40.0
+"""From the onset: the room ahead of it, the part that no reflection should overlap, and all of it with its bubble."""
+ONSET_OVER_BACKGROUND = 12
+SLOWNESS_ERRORS = (-0.04, 0.16)
+"""A wrong spacing can make the path slower or faster than water, but a faster one may be a refraction's."""
+LARGEST_SAG = 0.07
+"""The squared sine of the angle between the path and the cable. A path that is more bent may be a reflection's."""
+LEAST_MATCH = 0.985
+DECAY_POWERS = (1.0, 4.0)
+WITNESSES = (0.2, 0.4)
+"""The shares of the fitted channels that must agree on a part of the wavelet, for it to count at all and in full."""
+STIFFNESS = 3.0
+
+
+class DirectPath(NamedTuple):
+    """By channel, the onset in samples and the amplitude. `period` is the waves', in samples."""
+
+    onsets: Array
+    amplitudes: Array
+    period: float
+
+
+def find_direct(p: Gather, period: float, vel: float, crossline: float = 0.0) -> DirectPath | None:
+    """The stated offsets only propose a path, so they may be wrong or absent. `period` is in s."""
+    if p.nx < NEAR_CHANNELS // 2:
+        return None
+    along = abs(p.dx) * np.arange(p.nx)
+    distances = [np.hypot(p.x, crossline)] if crossline or p.x.min() < 0 < p.x.max() else []
+    for distance in [*distances, along, along[::-1]]:
+        path = _follow(p, (distance - distance.min()) / (vel * p.dt), period / p.dt)
+        # Beside the source the path is bent as a reflection's is, and only its time tells them apart.
+        if path and not (crossline and abs(p.t0 + p.dt * path.onsets.min() - distances[0].min() / vel) > period):
+            return path
+    return None
+
+
+def _follow(p: Gather, lags: Array, period: float) -> DirectPath | None:
+    """The first arrival, if the near channels have it about `lags` samples after the nearest."""
+    near = np.argsort(lags, kind="stable")[:NEAR_CHANNELS]
+    traces = p.data[near]
+    onset = _onset(_cut(traces, np.round(lags[near]).astype(int), p.nt), period)
+    if onset is None:
+        return None
+    first = max(onset + p.t0 / p.dt, period)
+    spreading = 1 + lags / first
+    bend = first / 2 * (1 / spreading - 1)
+
+    lead, size = round(LEAD_PERIODS * period), round((LEAD_PERIODS + HEAD_PERIODS) * period)
+
+    def path(stretch: Array | float, sag: Array | float, channels: Array | slice) -> Array:
+        return onset + np.multiply.outer(1 + stretch, lags[channels]) + np.multiply.outer(sag, bend[channels])
+
+    def heads_along(onsets: Array) -> Array:
+        return _aligned(traces, onsets - lead, size) * fade_ends(size, period / 2)
+
+    stretch, sag = 0.0, 0.0
+    for zoom in (1.0, 0.15, 0.02):
+        trials = np.meshgrid(stretch + zoom * np.linspace(-0.16, 0.16, 21), sag + zoom * np.linspace(-0.2, 0.2, 7))
+        stretches, sags = trials[0].ravel(), trials[1].ravel().clip(0)
+        here = path(stretch, sag, near)
+        best = _stack_power(heads_along(here), path(stretches, sags, near) - here).argmax()
+        stretch, sag = stretches[best], sags[best]
+    if sag > LARGEST_SAG or not SLOWNESS_ERRORS[0] < stretch < SLOWNESS_ERRORS[1]:
+        return None
+
+    onsets, heads = path(stretch, sag, slice(None)), heads_along(path(stretch, sag, near))
+    units = _unit(heads)
+    wavelet = _unit(units.sum(axis=0))
+    matches = units @ wavelet
+    alike = matches > LEAST_MATCH
+    if alike.mean() < 0.6 or np.ptp(spreading[near][alike]) < 0.05:
+        return None
+    decay = -np.polyfit(np.log(spreading[near][alike]), np.log(heads[alike] @ wavelet), 1)[0]
+    return DirectPath(onsets, spreading**-decay, period) if DECAY_POWERS[0] < decay < DECAY_POWERS[1] else None
+
+
+def _onset(traces: Array, period: float) -> int | None:
+    """The first sample at which most of the traces rise far above all that came before."""
+    energy = np.median(running_mean(np.square(traces, dtype=float), round(period / 4), -1), axis=0)
+    wait = max(round(period / 2), 1)
+    background = (np.cumsum(energy) / np.arange(1, len(energy) + 1))[:-wait]
+    risen = np.flatnonzero(energy[wait:] > ONSET_OVER_BACKGROUND * background + 1e-5 * energy.max())
+    if not len(risen):
+        return None
+    # A faint precursor may have come first; the onset is where the pulse gains its strength.
+    pulse = energy[risen[0] + wait :][: round(1.5 * period) + 1]
+    return int(risen[0] + wait + np.argmax(pulse > 0.03 * pulse.max()))
+
+
+def _stack_power(traces: Array, shifts: Array) -> Array:
+    """For each row of `shifts`, how well the traces add up once each is advanced by that many samples."""
+    size = 2 * traces.shape[1]
+    spectra = np.fft.rfft(_unit(traces), size).astype(np.complex64)[:, : size // 3]
+    advances = phasor(2 * np.pi * shifts[..., None] * fft.rfftfreq(size)[: size // 3])
+    return power((spectra * advances).sum(axis=1)).sum(axis=1)
+
+
+def _unit(traces: Array) -> Array:
+    return traces / (np.linalg.norm(traces, axis=-1, keepdims=True) + np.float32(1e-30))
+
+
+def _cut(traces: Array, starts: Array, size: int) -> Array:
+    """`size` samples of each trace from its own start on, with zeros outside the record."""
+    nt = traces.shape[1]
+    starts = starts.clip(-size, nt)
+    before, after = max(-starts.min(), 0), max(starts.max() + size - nt, 0)
+    padded = np.pad(traces, ((0, 0), (before, after))) if before or after else traces
+    return sliding_window_view(padded, size, axis=1)[np.arange(len(traces)), starts + before]
+
+
+def _delayed(traces: Array, samples: Array) -> Array:
+    size = traces.shape[1]
+    return fft.irfft(fft.rfft(traces) * phasor(-2 * np.pi * np.outer(samples, fft.rfftfreq(size))), size)
+
+
+def _aligned(traces: Array, starts: Array, size: int) -> Array:
+    """`_cut` for starts between samples."""
+    whole, room = np.floor(starts).astype(int), fft.fast_length(size + 16)
+    return _delayed(_cut(traces, whole - 8, room) * fade_ends(room, 6), whole - starts)[:, 8 : 8 + size]
+
+
+def fit_direct(traces: Array, path: DirectPath) -> Array:
+    """The direct wave on any sensor of the cable that `path` was found on."""
+    nt = traces.shape[1]
+    lead, size = round(LEAD_PERIODS * path.period), fft.fast_length(round(WAVELET_PERIODS * path.period))
+    starts, amplitudes = path.onsets - lead, path.amplitudes.astype(np.float32)[:, None]
+    near = np.argsort(starts, kind="stable")[:FITTED_CHANNELS]
+    heard = (starts[near, None] + np.arange(size) < nt) & traces[near].any(axis=1, keepdims=True)
+    wavelet = _common_wavelet(_aligned(traces[near], starts[near], size), amplitudes[near] * heard, path.period)
+    wavelet *= hann_step(np.arange(size), -1, lead / 2) * hann_step(np.arange(size), size, size / 2)
+    head = round((LEAD_PERIODS + 2 * HEAD_PERIODS) * path.period)
+    size = min(fft.fast_length(max(len(np.trim_zeros(wavelet, "b")), head) + 8), size)
+    wavelet = wavelet[:size]
+
+    # A real cable departs a little from the path and the law. That is followed where the direct wave stands alone.
+    shapes = np.stack([wavelet, np.gradient(wavelet)])
+    missed = _aligned(traces, starts, head) - amplitudes * wavelet[:head]
+    bases = _unit(shapes[:, :head])
+    along = missed @ bases.T
+    other = np.square(missed - along @ bases).sum(axis=1, keepdims=True)
+    own = np.square(amplitudes * np.linalg.norm(wavelet[:head]))
+    along *= own / (own + STIFFNESS * (other + 0.25 * np.square(along).sum(axis=1, keepdims=True)) + np.float32(1e-36))
+    model = amplitudes * wavelet + along / (np.linalg.norm(shapes[:, :head], axis=1) + np.float32(1e-30)) @ shapes
+    whole = np.floor(starts).astype(int)
+    direct = np.zeros((len(traces), nt + 2 * size), np.float32)
+    places = sliding_window_view(direct, size, axis=1, writeable=True)
+    places[np.arange(len(traces)), whole.clip(-size, nt) + size] = _delayed(model, starts - whole)
+    return direct[:, size:-size]
+
+
+def _common_wavelet(traces: Array, amplitudes: Array, period: float) -> Array:
+    """The least-squares wavelet, in which each sample counts by how little else arrives with it."""
+
+    def level(values: Array) -> Array:
+        return running_mean(running_mean(np.square(values, dtype=float), round(period / 2), -1), round(period), -1)
+
+    def stack(others: Array) -> tuple[Array, Array]:
+        weights = amplitudes / (others + 1e-40)
+        certainty = (weights * amplitudes).sum(axis=0) + 1e-30
+        return (weights * traces).sum(axis=0) / certainty, certainty
+
+    wavelet, certainty = stack(level(traces))
+    witnesses = level(wavelet * np.sqrt(certainty)) / len(traces)
+    wavelet = stack(level(traces - amplitudes * wavelet) + 0.03 * level(amplitudes * wavelet))[0]
+    is_head = hann_step(np.arange(len(wavelet)) / period - LEAD_PERIODS, HEAD_PERIODS, HEAD_PERIODS / 2)
+    return (wavelet * np.maximum(hann_step(witnesses, *WITNESSES), is_head)).astype(np.float32)

@@ -1,0 +1,52 @@
+"""Dead channels, rebuilt from their neighbours."""
+
+import numpy as np
+
+from deghost.gather import Array, G
+from deghost.physics.ghost import power
+from deghost.transforms import fft
+from deghost.transforms.tiling import Tiling
+
+WIDEST_GAP = 8
+PASSES = 3
+
+
+def dead_channels(data: Array) -> Array:
+    """Which channels are all zero, in narrow gaps. A wide gap, or a mostly empty cable, is taken as silence."""
+    dead = np.asarray(~data.any(axis=-1))
+    for cable in dead.reshape(-1, dead.shape[-1]):
+        empty = np.flatnonzero(cable)
+        for gap in np.split(empty, np.flatnonzero(np.diff(empty) > 1) + 1):
+            cable[gap] = len(gap) <= WIDEST_GAP and 2 * len(empty) <= len(cable)
+    return dead
+
+
+def fill_dead(gather: G, tiling: Tiling) -> G:
+    """The gather with its dead channels interpolated; live channels keep their samples."""
+    dead = dead_channels(gather.data)
+    if not dead.any():
+        return gather
+    data = gather.data.copy()
+    for cable, gaps in zip(data.reshape(-1, gather.nx, gather.nt), dead.reshape(-1, gather.nx), strict=True):
+        if gaps.any():
+            cable[gaps] = _interpolate(cable / gather.peak, gaps, tiling) * gather.peak
+    return gather.like(data)
+
+
+def _interpolate(cable: Array, is_dead: Array, tiling: Tiling) -> Array:
+    """The traces that put the least energy where each tile's own f-k spectrum is weak."""
+    live, dead = np.flatnonzero(~is_dead), np.flatnonzero(is_dead)
+    after = np.searchsorted(live, dead)
+    cable[dead] = (cable[live[np.maximum(after - 1, 0)]] + cable[live[np.minimum(after, len(live) - 1)]]) / 2
+    tiles, smoother = fft.ifft(tiling.to_fk(tiling.to_fx(cable)), axis=-2), tiling.smoother
+    is_dead = np.pad(is_dead, tiling.margins[0])
+    for index, span in enumerate(tiling.stretches.spans):
+        stretch, gaps = tiles[:, index], np.flatnonzero(is_dead[span])
+        for _ in range(PASSES if len(gaps) else 0):
+            spectrum = fft.fft(stretch, axis=-2)
+            strength = smoother.coarsen(power(spectrum))
+            penalty = 1 / smoother.refine(strength / (strength.max(axis=-2, keepdims=True) + 1e-30) + 1e-5)
+            coupling, gradient = (fft.ifft(part, axis=-2).swapaxes(1, 2) for part in (penalty, spectrum * penalty))
+            change = np.linalg.solve(coupling[..., gaps[:, None] - gaps], gradient[..., gaps, None])
+            stretch[:, gaps] -= change[..., 0].swapaxes(1, 2)
+    return tiling.from_fx(lambda window: tiling.join(tiles[window])[dead])

@@ -1,0 +1,48 @@
+"""Noise that only a few channels hear: bad channels, spikes and bursts.
+
+It is no plane wave, so any filter along the cable would spread it over its neighbours. It is set aside instead.
+"""
+
+import numpy as np
+
+from deghost.gather import Array, Gather
+from deghost.transforms.smoothing import block_means, by_sample, running_mean
+from deghost.transforms.tapers import hann_step
+
+NEIGHBOURS = 15
+BLOCK_PERIODS = 3
+STRAY = (6.0, 18.0)
+"""Power over that of the neighbours from which a block is doubted, and from which it is brought down to theirs."""
+
+
+def _usual(levels: Array) -> Array:
+    """Close to the median over each channel's neighbours, and far cheaper: medians of three, ever wider apart."""
+    for step in (1, NEIGHBOURS // 5, NEIGHBOURS // 3):
+        middle = np.arange(levels.shape[-2]).clip(step, levels.shape[-2] - 1 - step)
+        a, b, c = (levels.take(middle + shift, axis=-2) for shift in (-step, 0, step))
+        levels = np.maximum(np.minimum(a, b), np.minimum(np.maximum(a, b), c))
+    return levels
+
+
+def stray_noise(record: Gather, period: float, vel: float) -> Array | None:
+    """The part of `record` by which single channels stand far above those around them, if there is one."""
+    if record.nx < NEIGHBOURS:
+        return None
+    size = min(max(round(BLOCK_PERIODS * period / record.dt), 1), record.nt)
+    own = block_means(np.square(record.data), size)
+    # A wave reaches the neighbours at other times, but no slower than in water.
+    reach = int(NEIGHBOURS / 2 * abs(record.dx) / vel / (BLOCK_PERIODS * period)) + 1
+    padded = np.pad(own, [(0, 0)] * (own.ndim - 1) + [(reach, reach)])
+    passing = np.maximum.reduce([padded[..., lag : lag + own.shape[-1]] for lag in range(2 * reach + 1)])
+    usual = _usual(passing)
+    # Beside silence, which is a mute or a gap, there is nothing to compare with.
+    excess = np.divide(own, usual, out=np.zeros_like(own), where=usual > 1e-12 * own.max())
+    doubted = excess.max(axis=-1) > STRAY[0]
+    if not doubted.any():
+        return None
+    # Each block's neighbours are brought down with it, so that the change is smooth and covers a spike at its edge.
+    lost = np.pad(np.log(np.maximum(excess[doubted], 1)) * hann_step(excess[doubted], *STRAY) / 2, ((0, 0), (1, 1)))
+    lost = by_sample(np.maximum.reduce([lost[:, :-2], lost[:, 1:-1], lost[:, 2:]]), size, record.nt)
+    stray = np.zeros_like(record.data)
+    stray[doubted] = record.data[doubted] * -np.expm1(-running_mean(lost, size, -1))
+    return stray

@@ -1,0 +1,51 @@
+"""A record's own scale in time. Every size that the methods choose is a multiple of one of these."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from deghost.gather import Array, Gather
+from deghost.physics.ghost import power
+from deghost.transforms import fft
+from deghost.transforms.tapers import fade_ends, hann
+
+SAMPLED_CHANNELS = 64
+BLOCKS = 12
+BAND_LOSS = 1e-4
+BAND_STEPS = 16
+
+
+def sample_traces(gather: Gather, count: int = SAMPLED_CHANNELS) -> Array:
+    """About `count` of the traces, the same ones whichever way the channels run."""
+    traces = gather.data.reshape(-1, gather.nt)
+    half = np.arange(0, (len(traces) + 1) // 2, max(len(traces) // count, 1))
+    return traces[np.union1d(half, len(traces) - 1 - half)].astype(float)
+
+
+def dominant_period(gather: Gather) -> float:
+    """In s, to the nearest third of an octave, so that gathers share their operators.
+
+    Each piece of the record counts alike, however loud, and white noise does not count.
+    """
+    size = min(max(gather.nt // BLOCKS, 64), gather.nt)
+    blocks = sample_traces(gather, 16)[:, : gather.nt // size * size].reshape(-1, size)
+    spectra = power(fft.rfft((blocks - blocks.mean(axis=1, keepdims=True)) * hann(size)))
+    energy = spectra.sum(axis=1, keepdims=True)
+    shape = (spectra / (energy + 1e-9 * energy.max() + 1e-300)).sum(axis=0)
+    shape = np.maximum(shape - np.quantile(shape, 0.2), 0)
+    samples = (shape.sum() + 1e-9) / (shape @ fft.rfftfreq(size) + 2e-10)
+    return float(gather.dt * 2 ** (np.round(3 * np.log2(np.clip(samples, 4, 128))) / 3))
+
+
+def mean_spectrum(gather: Gather, average: Callable[..., Array] = np.mean) -> tuple[Array, Array]:
+    """Frequencies, and the power there on a sample of the channels. White noise has its variance at each."""
+    traces = sample_traces(gather) * fade_ends(gather.nt, gather.nt / 20)
+    return fft.rfftfreq(gather.nt, gather.dt), average(power(fft.rfft(traces)), axis=0) / gather.nt
+
+
+def highest_frequency(gather: Gather, noise: Callable[[Array], Array], loss: float = BAND_LOSS) -> float:
+    """Where the signal ends, in Hz: rounded up to one of a few steps, for gathers to share operators."""
+    f, heard = mean_spectrum(gather)
+    above = np.cumsum(np.maximum(heard - 2 * noise(f), 0))
+    step = 1 / (2 * gather.dt) / BAND_STEPS
+    return float(step * min(f[np.searchsorted(above, (1 - loss) * above[-1])] // step + 1, BAND_STEPS))

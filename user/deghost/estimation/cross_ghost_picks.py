@@ -1,0 +1,147 @@
+"""The delay and the crossline angle of each local plane wave, picked by the cross ghost (Koene, 2016, section 4-2)."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from deghost.estimation.cross_ghost_cost import Trial, explained_energy, spectral_products
+from deghost.gather import Array, Depth
+from deghost.physics.ghost import ghost_delay, power
+from deghost.physics.water import Water
+from deghost.transforms.parallel import thread_map
+from deghost.transforms.peaks import vertex
+from deghost.transforms.slant_panels import Cells
+from deghost.transforms.tapers import hann_step
+
+STEEPEST = np.radians(80)
+DELAYS_PER_PERIOD = 10
+REFLECTIVITIES = np.linspace(0.6, 1, 9, dtype=np.float32)
+TRUSTED_FIT = (0.7, 0.9)
+TRUSTED_GAIN = (0.02, 0.2)
+
+
+@dataclass(frozen=True)
+class Search:
+    """The cable may be `margin` m deeper than stated (by default a third more). `delays` None adapts to the band.
+
+    With `refine`, picks move between grid points, and a weak one gives way to the 2D model.
+    """
+
+    margin: float | None = None
+    delays: int | None = None
+    slownesses: int = 10
+    refine: bool = True
+    reflectivity: bool = False
+
+
+SEARCH = Search()
+
+
+class Picks(NamedTuple):
+    delay: Array
+    angle: Array
+    """Of the wave from the cable's vertical plane, signed like py."""
+    confidence: Array
+    costs: Array
+
+
+@dataclass(frozen=True)
+class Model:
+    """From a cell's delay and crossline angle to what the weighted sensors record."""
+
+    cells: Cells
+    water: Water
+    fk: bool
+    z_weights: Array
+    y_weights: Array
+
+    def obliquity(self, angle: Array, cosine: Array | None = None) -> Array:
+        cosine = self.cells.slants.cosine[:, None] if cosine is None else cosine
+        return np.cos(angle) * (1 if self.fk else cosine)
+
+    def trial(self, delay: Array, angle: Array, r0: Array | float, f: Array, cosine: Array | None = None) -> Trial:
+        """`cosine` is that of the inline angle; by default, the arrays are cells."""
+        cosine = self.cells.slants.cosine[:, None] if cosine is None else cosine
+        on_z, on_y = (np.interp(f, self.cells.slants.f, w).astype(np.float32) for w in (self.z_weights, self.y_weights))
+        vertical, crossline = self.obliquity(angle, cosine)[..., None], (np.sin(angle) * cosine)[..., None]
+        return Trial(delay[..., None], np.asarray(r0, np.float32)[..., None], vertical * on_z, crossline * on_y)
+
+
+def pick(model: Model, panels: list[Array], search: Search, depth: Depth, keep_costs: bool) -> tuple[Picks, Array]:
+    """The picks and the reflectivity by cell, from the panels of P, Vz and perhaps Vy."""
+    spectra = [model.cells.spectra(panel) for panel in panels]
+    deepest = float(np.max(depth) + (np.max(depth) / 3 if search.margin is None else search.margin))
+    picks = _search(model, spectra, search, deepest, keep_costs)
+    if search.refine:
+        picks = _distrust_weak(picks, model, power(spectra[0]).sum(axis=-1), float(np.mean(depth)))
+    if search.reflectivity:
+        return picks, _best_reflectivity(model, spectra, picks)
+    return picks, np.full_like(picks.delay, model.water.r0)
+
+
+def trial_angles(search: Search) -> Array:
+    """Even steps in angle resolve a small py; the thesis takes even steps in pz."""
+    if search.refine:
+        return np.linspace(0, STEEPEST, search.slownesses, dtype=np.float32)
+    return np.arccos(np.linspace(1, 0, search.slownesses, endpoint=False, dtype=np.float32))
+
+
+def _search(model: Model, spectra: list[Array], search: Search, deepest: float, keep_costs: bool) -> Picks:
+    cells, angles = model.cells, trial_angles(search)
+    longest = float(ghost_delay(deepest, model.water))
+    count = search.delays or max(int(DELAYS_PER_PERIOD * longest * cells.f[-1]), 16)
+
+    def one_slowness(index: int) -> Picks:
+        p, z, *rest = (spectrum[:, index] for spectrum in spectra)
+        agreement = (p * rest[0].conj()).real.sum(axis=-1) if rest else np.ones(p.shape[:-1])
+        side = np.where(agreement < 0, -1, 1).astype(np.float32)
+        products = spectral_products(p, z, rest[0] * side[..., None] if rest else None)
+        energy = power(np.stack([p, z, *rest])).sum(axis=(0, -1)) + np.float32(1e-20)
+        cosine = cells.slants.cosine[index]
+        # A trace also holds the waves of its neighbours, whose delays may be longer.
+        delays = np.linspace(0, longest * max(cosine, 0.4), count + 1, dtype=np.float32)[1:]
+        trial = model.trial(delays[:, None], angles, model.water.r0, cells.f, cosine)
+        fit = explained_energy(products / energy[..., None] + np.float32(1e-12), trial, cells.omega)
+        row, column = np.unravel_index(fit.reshape(*energy.shape, -1).argmax(axis=-1), fit.shape[-2:])
+        cell = np.indices(energy.shape)
+
+        def near(rows: int, columns: int) -> Array:
+            return fit[
+                (*cell, np.clip(row + rows, 0, count - 1), np.clip(np.abs(column + columns), 0, len(angles) - 1))
+            ]
+
+        best, delay, angle = near(0, 0), delays[row], angles[column]
+        if search.refine and len(angles) > 1:
+            delay = delay + vertex(near(-1, 0), best, near(1, 0)) * delays[0]
+            angle = angle + vertex(near(0, -1), best, near(0, 1)) * angles[1]
+        inline_cost = 1 - fit[..., 0].max(axis=-1)
+        gain = 1 - (1 - best) / np.maximum(inline_cost, 1e-6)
+        confidence = hann_step(best, *TRUSTED_FIT) * (cosine > 0)
+        if search.refine:
+            angle = angle * hann_step(gain, *TRUSTED_GAIN)
+        return Picks(delay, angle * side, confidence, 1 - fit if keep_costs else fit[..., :0, :0].copy())
+
+    found = thread_map(one_slowness, range(cells.slants.px.n))
+    return Picks(*(np.stack(parts, axis=1).astype(np.float32) for parts in zip(*found, strict=True)))
+
+
+def _distrust_weak(picks: Picks, model: Model, energy: Array, nominal: float) -> Picks:
+    """A weak pick becomes an inline wave, at the depth that the strong picks of its stretch agree on."""
+    inline = np.maximum(model.cells.slants.cosine[:, None], 0.2)
+    per_metre = ghost_delay(1.0, model.water, inline)
+    depths = (picks.delay / (per_metre * np.cos(picks.angle))).reshape(len(energy), -1)
+    order = depths.argsort(axis=1)
+    votes = np.take_along_axis((picks.confidence * energy * inline**2).reshape(len(energy), -1), order, 1).cumsum(1)
+    median = np.take_along_axis(depths, order, 1)[np.arange(len(energy)), (votes < votes[:, -1:] / 2).sum(axis=1)]
+    expected = np.where(votes[:, -1] > 0, median, nominal)[:, None, None] * per_metre
+    delay = expected + picks.confidence * (picks.delay - expected)
+    return picks._replace(delay=delay.astype(np.float32), angle=picks.angle * picks.confidence)
+
+
+def _best_reflectivity(model: Model, spectra: list[Array], picks: Picks) -> Array:
+    fits = []
+    for r0 in REFLECTIVITIES:
+        matched, gain = model.trial(picks.delay, picks.angle, r0, model.cells.f).matched(model.cells.omega, *spectra)
+        fits.append((power(matched) / gain).sum(axis=-1))
+    return REFLECTIVITIES[np.argmax(fits, axis=0)]

@@ -1,0 +1,1 @@
+"""Methods for P and Vz, and the crossline tools that they need."""

@@ -1,0 +1,35 @@
+"""The low frequencies of dual-sensor data, where tow noise drowns Vz and pressure alone must serve."""
+
+from dataclasses import dataclass
+
+from deghost.gather import Array
+from deghost.messages import InputError
+from deghost.transforms.tapers import hann_step
+
+
+@dataclass(frozen=True)
+class Merge:
+    """Pressure alone under `low` Hz, both sensors over `high` Hz, and Hann tapers between. `high=0` is no merge."""
+
+    low: float = 18.0
+    high: float = 22.0
+
+    def __post_init__(self) -> None:
+        if self.high < 0 or (self.high and not 0 <= self.low <= self.high):
+            raise InputError(f"flow={self.low:g} fhigh={self.high:g} is no band; give 0 <= flow <= fhigh, or fhigh=0")
+
+    def share_of_vz(self, f: Array) -> Array:
+        return hann_step(f, self.low, self.high) if self.high else hann_step(f, -2, -1)
+
+    def band(self, f: Array) -> int:
+        """How many of the frequencies `f` need pressure alone."""
+        return int((f <= self.high).sum()) if self.high else 0
+
+    def blend(self, both: Array, alone: Array, f: Array) -> Array:
+        """Merge the spectra from pressure `alone`, which may stop at the top of the band, into `both` in place."""
+        low = both[..., : alone.shape[-1]]
+        low[...] = alone + self.share_of_vz(f[: alone.shape[-1]]) * (low - alone)
+        return both
+
+
+MERGE = Merge()

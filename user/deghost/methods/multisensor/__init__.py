@@ -1,0 +1,1 @@
+"""Methods for P, Vy and Vz."""

@@ -1,0 +1,73 @@
+"""PYZSUM: separation with the crossline slowness that Vy shows (Koene, 2016, section 3-2)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from deghost.estimation.tgr import RATIO, Ratio, time_gradient_ratio
+from deghost.gather import Array, Depth, Gather, Panel
+from deghost.methods.dual_sensor.merge import MERGE, Merge
+from deghost.methods.dual_sensor.separation import separated, with_low_band
+from deghost.methods.redatuming import output_field
+from deghost.methods.shot import prepare
+from deghost.physics.ghost import upgoing_part
+from deghost.physics.water import SEAWATER, Water
+from deghost.physics.waves import incidence_cosine
+from deghost.solvers.envelope import FILTER_ERROR
+from deghost.transforms.slant_panels import WINDOWING, Windowing
+from deghost.transforms.tiling import PLAIN
+
+
+class Pyzsum(NamedTuple):
+    """The pressure field, and by (stretch, px, tau) the crossline slowness and the scalar on rho c Vz."""
+
+    field: Gather
+    slowness: Panel
+    scalar: Panel
+
+
+def obliquity_scalar(cosine: Array, eps: float) -> Array:
+    """1 / cosine, regularized so that it peaks at 1 / (2 sqrt(eps)); 1 outside the cone (equation 3-9)."""
+    return np.where(cosine > 0, cosine / (cosine**2 + eps), 1).astype(np.float32)
+
+
+def pyzsum(
+    p: Gather,
+    vy: Gather,
+    vz: Gather,
+    *,
+    depth: Depth | None = None,
+    merge: Merge = MERGE,
+    fk: bool = True,
+    eps: float = 0.006,
+    ratio: Ratio = RATIO,
+    windowing: Windowing = WINDOWING,
+    mode: str = "up",
+    datum: float | None = None,
+    water: Water = SEAWATER,
+    vlmo: float | None = None,
+    fit_direct: bool = True,
+) -> Pyzsum:
+    """Equation 3-11, with Vz scaled by the full 3D angle of each local plane wave.
+
+    With `fk`, the inline part of that scale is applied in f-k, where it is exact, and only the crossline part
+    passes through tau-p. Without it, all of it does, as in the thesis.
+    """
+    shot = prepare(p, vy=vy, vz=vz, water=water, vlmo=vlmo, fit_direct=fit_direct, shape=PLAIN)
+    slants = shot.slants(windowing)
+    # The same filter on both sensors keeps tow noise out of their ratio.
+    weights = shot.weights("vy", slants.f) if ratio.smoothing == "ratio" else 1.0
+    on_p, on_y = (slants.forward(record, weights) for record in (shot.p, shot.motion["vy"]))
+    px, inline = slants.px.values, slants.cosine[:, None]
+    py = time_gradient_ratio(on_p, on_y, slants.tau.d, shot.period, px=px, ratio=ratio, water=water)
+
+    # Past its peak the scalar would fall again, however steep the wave.
+    cosine = np.maximum(incidence_cosine(water.vel, px[:, None].astype("f4"), py), np.minimum(inline, eps**0.5))
+    scalar = obliquity_scalar(cosine, eps)
+    scaled = shot.p - separated(shot, depth, merge) * 2 if fk else shot.vz
+    missing = scalar / obliquity_scalar(inline, eps) if fk else scalar
+    up = upgoing_part(shot.p, scaled + p.like(slants.inverse((missing - 1) * slants.forward(scaled))))
+    if not fk:
+        up = with_low_band(shot, shot.waves.tiles(up).fx.__getitem__, depth, merge)
+    field = output_field(shot, shot.confine(up, FILTER_ERROR), mode, depth, datum)
+    return Pyzsum(field, slants.panel(py, p), slants.panel(scalar, p))

@@ -1,0 +1,130 @@
+"""Adding and removing the ghost of a flat sea on one sensor."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from deghost.gather import Array, Depth, Gather, flat_depth, level_depth
+from deghost.messages import require_choice
+from deghost.methods.redatuming import output_field
+from deghost.methods.shot import Shot, prepare
+from deghost.physics.ghost import damped_inverse, echo, sensor_ghost
+from deghost.physics.water import SEAWATER, Water
+from deghost.solvers.envelope import INVERSE_ERROR
+from deghost.solvers.inversion import MODEL_ERROR, Inversion
+from deghost.solvers.wiener import Inverse, Sensor, flat_ghost, weighted_sum
+from deghost.transforms.depth_nodes import at_local_depth
+
+METHODS = ("adaptive", "regularized", "complex")
+COMPONENTS = ("p", "vz")
+ESTIMATED_DEPTH_ERROR = 3e-3
+"""The `eps` for depths that were picked from the data."""
+DECAY = 1.0
+"""Low, because a damped inverse also rings backwards, and what wraps around grows as the fade is undone."""
+
+
+def add_ghost(
+    up: Gather,
+    *,
+    depth: Depth,
+    component: str = "p",
+    water: Water = SEAWATER,
+    vlmo: float | None = None,
+    py: float = 0.0,
+    tiles: bool = True,
+) -> Gather:
+    """What a level or gently sloping cable records of the upgoing P or Vz (Koene, 2016, equation 1-11)."""
+    require_choice("component", component, COMPONENTS)
+    shot = prepare(up, water=water, vlmo=vlmo, py=py, isolate=False, tiles=tiles)
+
+    def at_depth(level: float) -> Gather:
+        return shot.waves.filter(shot.p, sensor_ghost(echo(shot.plane.kz, level, water.r0), component))
+
+    return shot.restore(at_local_depth(at_depth, depth, shot.plane.highest_k), moved=2 * float(np.max(depth)))
+
+
+def remove_ghost(
+    record: Gather,
+    *,
+    depth: Depth,
+    method: str = "adaptive",
+    component: str = "p",
+    eps: float | None = None,
+    damping: float = 1.0,
+    mode: str = "up",
+    datum: float | None = None,
+    water: Water = SEAWATER,
+    vlmo: float | None = None,
+    py: float = 0.0,
+    fit_direct: bool = True,
+    tiles: bool = True,
+) -> Gather:
+    """The upgoing part of P or Vz, by dividing out its ghost (Day et al., 2013, equation 7).
+
+    `adaptive` damps each plane wave by its own noise-to-signal ratio, and also takes a depth for each channel,
+    for which `eps` is the share of power that wrong depths may miss. The other two filter the whole gather.
+    `regularized` damps all by `eps`, 0.01 by default (Koene, 2016, equation 1-7). `complex` gives the frequency
+    an imaginary part of `damping` per second (Koene, equation 1-8; Asgedom et al., 2017, equation 6).
+    """
+    require_choice("method", method, METHODS)
+    require_choice("component", component, COMPONENTS)
+    decay = {"adaptive": DECAY, "regularized": 0.0, "complex": damping * record.nt * record.dt}[method]
+    tiles = tiles and method == "adaptive"
+    shot = prepare(record, water=water, vlmo=vlmo, py=py, fit_direct=fit_direct, tiles=tiles, decay=decay, depth=depth)
+    if method == "adaptive":
+        up = pressure_alone(shot, depth, component, eps)
+    else:
+        ghost = flat_ghost(shot.plane, level_depth(depth, f"method={method}"), component).response
+        up = shot.waves.filter(shot.p, damped_inverse(ghost, (eps or 0.01) if method == "regularized" else 1e-12))
+    return output_field(shot, up, mode, depth, datum)
+
+
+def pressure_alone(shot: Shot[Gather], depth: Depth, component: str = "p", eps: float | None = None) -> Gather:
+    """The noise-adaptive upgoing field."""
+    waves, level = shot.waves, flat_depth(depth)
+    if not shot.plane.is_local:
+        return waves.gather(upgoing_spectra(shot, depth, component, eps))
+    if level is None:
+        depths, error = np.asarray(depth), eps or MODEL_ERROR
+        return solved(shot, Inversion(waves, shot.noise("p").ambient.at, depths, error, component))
+    inverse = Inverse(waves, Sensor(waves.guide, flat_ghost(shot.plane, level, component), shot.noise("p").by_tile))
+    return shot.envelope.refine(inverse.upgoing(), inverse.again)
+
+
+def solved(shot: Shot[Gather], inversion: Inversion) -> Gather:
+    def inverse(record: Gather) -> Gather:
+        return shot.waves.gather(inversion.upgoing(record).__getitem__)
+
+    if len(shot.plane.tiling.times) == 1 and inversion.has_sea:
+        return shot.confine(inverse(shot.p), INVERSE_ERROR)
+    return shot.envelope.refine(
+        inverse(shot.p), lambda up: inverse(shot.waves.gather(inversion.ghosted(up).__getitem__))
+    )
+
+
+def upgoing_spectra(
+    shot: Shot[Gather], depth: Depth, component: str = "p", eps: float | None = None, frequencies: int | None = None
+) -> Callable[[int], Array]:
+    """By window, a first estimate of the upgoing (channel, frequency), at the lowest `frequencies`."""
+    waves, noise, level = shot.waves, shot.noise("p"), flat_depth(depth)
+    if level is None:
+        solver = Inversion(waves, noise.ambient.at, np.asarray(depth), eps or MODEL_ERROR, component, frequencies)
+        return solver.upgoing(shot.p).__getitem__
+    sensors = [Sensor(waves.guide, flat_ghost(shot.plane, level, component, frequencies), noise.by_tile)]
+    return lambda window: waves.tiling.from_fk(weighted_sum(waves, window, sensors))
+
+
+def pressure_to_vz(
+    p: Gather,
+    *,
+    depth: Depth,
+    water: Water = SEAWATER,
+    vlmo: float | None = None,
+    py: float = 0.0,
+    fit_direct: bool = True,
+    tiles: bool = True,
+) -> Gather:
+    """The Vz that goes with P under a flat sea (Day et al., 2013, equation 6)."""
+    shot = prepare(p, water=water, vlmo=vlmo, py=py, fit_direct=fit_direct, tiles=tiles, decay=DECAY, depth=depth)
+    down_less_up = shot.p - pressure_alone(shot, depth) * 2
+    return shot.restore(shot.waves.filter(down_less_up, 1 / shot.plane.secant)) / water.impedance

@@ -1,0 +1,176 @@
+"""A gather on its way through a method: conditioned, transformed and measured, each once."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Generic, Self
+
+import numpy as np
+
+from deghost.conditioning.direct_wave import find_direct, fit_direct
+from deghost.conditioning.gaps import dead_channels, fill_dead
+from deghost.conditioning.mutes import Live, continue_past_padding, find_live
+from deghost.conditioning.stray_noise import stray_noise
+from deghost.estimation.band import dominant_period, highest_frequency, sample_traces
+from deghost.estimation.noise import Noise, estimate_noise
+from deghost.gather import Array, Depth, G, Gather, Spread
+from deghost.physics.ghost import ghost_delay
+from deghost.physics.water import SEAWATER, Water
+from deghost.solvers.envelope import Envelope
+from deghost.transforms.local_waves import LocalWaves, Tiles
+from deghost.transforms.plane_waves import PlaneWaves, plane_waves
+from deghost.transforms.slant_panels import Slants, Windowing, slants_for
+from deghost.transforms.tiling import SMOOTH, Shape, Tiling
+
+SENSOR_ERROR = 0.01
+DECAY = 2.5
+"""Nepers by which a complex frequency fades a whole gather, to keep the poles off the axis."""
+
+
+@dataclass(frozen=True)
+class Shot(Generic[G]):
+    """`p` and `motion` have no dead channels, direct wave or stray noise. `total` is `p` with the last two.
+
+    All are in pressure units, divided by `unit`. `period` is that of the waves, in s.
+    """
+
+    p: G
+    motion: dict[str, G]
+    total: G
+    stray: Array | None
+    unit: float
+    live: Live | None
+    period: float
+    plane: PlaneWaves
+    _tiles: dict[str, Tiles] = field(default_factory=dict)
+    _noises: dict[str, Noise] = field(default_factory=dict)
+
+    @property
+    def vz(self) -> G:
+        return self.motion["vz"]
+
+    @property
+    def water(self) -> Water:
+        return self.plane.water
+
+    @property
+    def wavelength(self) -> float:
+        return self.period * self.water.vel
+
+    @cached_property
+    def waves(self) -> LocalWaves:
+        return LocalWaves(self.plane, self.tiles("p"))
+
+    @cached_property
+    def envelope(self) -> Envelope:
+        return Envelope(self.p, self.period, min(self.plane.tiling.channels, self.p.nx), self.stray)
+
+    @cached_property
+    def fmax(self) -> float:
+        """Where the signal ends, in Hz."""
+        return highest_frequency(self.p, self.noise("p").ambient.at)
+
+    def tiles(self, sensor: str) -> Tiles:
+        """Of a spread, those of its middle cable."""
+        if sensor not in self._tiles:
+            record = self.p if sensor == "p" else self.motion[sensor]
+            self._tiles[sensor] = Tiles(self.plane.tiling, _middle_cable(record))
+        return self._tiles[sensor]
+
+    def noise(self, sensor: str) -> Noise:
+        if sensor not in self._noises:
+            tiles = self.tiles(sensor)
+            self._noises[sensor] = estimate_noise(tiles, self.water, self.live and tiles.record.data != 0)
+        return self._noises[sensor]
+
+    def calibrated(self, factor: float) -> Self:
+        """With Vz times `factor`, and Vy times its size."""
+        if factor == 1:
+            return self
+        motion = {name: record * (factor if name == "vz" else abs(factor)) for name, record in self.motion.items()}
+        return replace(self, motion=motion, _tiles={"p": self.tiles("p")}, _noises={"p": self.noise("p")})
+
+    def with_plane(self, **changes: Any) -> Self:
+        """With other water, or another crossline slowness. What was transformed and measured stays."""
+        return replace(self, plane=replace(self.plane, **changes))
+
+    def slants(self, windowing: Windowing) -> Slants:
+        return slants_for(self.p.grid, self.water, self.plane.vlmo, windowing, windowing.fmax or self.fmax)
+
+    def weights(self, sensor: str, f: Array) -> Array:
+        """By frequency, the gain that brings a motion sensor's noise down to that of P, and never above 1.
+
+        Both also get an error in proportion to the signal, so that clean sensors count alike.
+        """
+        modelling = SENSOR_ERROR * np.square(sample_traces(self.p)).mean() + 1e-60
+        on_p, on_other = (self.noise(name).ambient.at(f) + modelling for name in ("p", sensor))
+        return np.sqrt(np.minimum(on_p / on_other, 1), dtype=np.float32)
+
+    def confine(self, up: G, error: float) -> G:
+        """See `Envelope.confine`. Whole-gather operators stay as published, and one trace has no cone to ring."""
+        return self.envelope.confine(up, error) if self.plane.is_local and up.nx > 1 else up
+
+    def restore(self, result: G, moved: float = 0.0) -> G:
+        """In the input's unit, and with its mutes. Those give way to waves that were `moved` by so many m."""
+        if self.live is None:
+            return result * self.unit
+        spare = np.ceil((moved / self.water.vel + self.period) / result.dt) if moved else 0
+        return result.like(np.where(self.live.mask(result.nt, int(spare)), result.data * self.unit, 0))
+
+
+def prepare(
+    p: G,
+    *,
+    water: Water = SEAWATER,
+    vlmo: float | None = None,
+    py: float = 0.0,
+    fit_direct: bool = False,
+    isolate: bool = True,
+    tiles: bool = True,
+    decay: float = DECAY,
+    depth: Depth = 0.0,
+    shape: Shape = SMOOTH,
+    **motion: G | None,
+) -> Shot[G]:
+    """Condition P and the particle velocities. Tiles grow with the `depth` of a ghost that is to be inverted.
+
+    `isolate` sets stray noise aside, for `confine` to put back. Without `tiles`, the gather is one tile with the
+    given `decay`.
+    """
+    p.require_same_grid(**motion)
+    period, live = dominant_period(p), find_live(p.data, dead_channels(p.data))
+    local = Tiling.local(p.grid, period, water.vel, float(ghost_delay(float(np.mean(depth)), water)), shape)
+    # A power of two changes no sample's digits, and keeps squares within single precision.
+    unit = float(2.0 ** np.round(np.log2(p.peak)))
+    given = {name: record * (water.impedance / unit) for name, record in motion.items() if record is not None}
+    records = {name: fill_dead(record, local) for name, record in {"p": p / unit, **given}.items()}
+    total = records["p"]
+    if fit_direct:
+        records = _without_direct(records, period, water.vel, live)
+    strays = {name: stray_noise(record, period, water.vel) for name, record in records.items() if isolate and tiles}
+    for name, stray in strays.items():
+        if stray is not None:
+            records[name] = records[name].like(records[name].data - stray)
+    if live is not None:
+        records = {name: continue_past_padding(record, live, local.margins[1]) for name, record in records.items()}
+    plane = plane_waves(local if tiles else Tiling.whole(p.grid, decay), water, vlmo, py)
+    return Shot(records.pop("p"), records, total, strays.get("p"), unit, live, period, plane)
+
+
+def _middle_cable(record: Gather) -> Gather:
+    return record.cables()[len(record.data) // 2] if isinstance(record, Spread) else record
+
+
+def _without_direct(records: dict[str, G], period: float, vel: float, live: Live | None) -> dict[str, G]:
+    p = records["p"]
+    cables = zip(p.cables(), p.y, strict=True) if isinstance(p, Spread) else [(p, 0.0)]
+    paths = [find_direct(cable, period, vel, crossline) for cable, crossline in cables]
+    if not any(paths):
+        return records
+
+    def direct_on(record: G) -> Array:
+        pairs = zip(record.data.reshape(-1, p.nx, p.nt), paths, strict=True)
+        fits = [fit_direct(cable, path) if path else 0 * cable for cable, path in pairs]
+        waves = np.stack(fits) if isinstance(p, Spread) else fits[0]
+        return waves if live is None else waves * live.mask(p.nt)
+
+    return {name: replace(record, data=record.data - direct_on(record)) for name, record in records.items()}

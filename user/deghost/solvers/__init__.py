@@ -1,0 +1,1 @@
+"""Wiener weights, and sparse and least-squares fits."""

@@ -1,0 +1,98 @@
+"""What a tile's spectrum cannot know: when, within the tile, the waves arrive.
+
+A filter spreads its error evenly over the tile, also over samples that are far quieter than the tile's loudest
+event. There the error outweighs the signal, and a filter of no length at all is the better estimate. The two are
+weighed by their expected errors. Wherever the record holds signal near the level around it, the weight is one.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from deghost.gather import Array, G, Gather
+from deghost.transforms.smoothing import block_means, by_sample, local_mean, running_mean
+
+AROUND_CHANNELS, AROUND_PERIODS = 9, 20
+FAR_SHARE = 0.03
+"""Of the level in all that a tile can reach, along the cable too."""
+AHEAD = 0.2
+"""A sample whose past has less than this share of the level around it lies ahead of the loud arrivals."""
+ONSET, SILENCE = 3, 150
+"""How many times as much an error counts there, and before the first break, where nothing at all covers it."""
+BREAK_OVER_NOISE = 12
+LOUD = 1e-3
+"""The share of the highest level from which a part of the record counts as loud."""
+RINGING = 0.3
+"""The level, as a share of that around it, under which an inverse ghost's first estimate may be its ringing."""
+INVERSE_ERROR = 3e-3
+FILTER_ERROR = 3e-4
+"""The shares of the level around it by which an inverse ghost, and a filter without notches, may be off."""
+
+
+class Envelope:
+    """The level of a pressure record whose waves have the given `period` in s, and whose tiles have `channels`.
+
+    `stray` is noise that was set aside from it.
+    """
+
+    def __init__(self, p: Gather, period: float, channels: int, stray: Array | None = None) -> None:
+        self._stray = stray
+        self._p, self._power, self._period = p, np.square(p.data), min(max(round(period / p.dt), 1), p.nt)
+        blocks = block_means(self._power, self._period)
+        around = local_mean(blocks, AROUND_PERIODS, AROUND_CHANNELS) + np.float32(1e-30)
+        around += FAR_SHARE * local_mean(blocks, 2 * AROUND_PERIODS, 2 * channels)
+        self._around, self._exposure = around, _exposure(blocks, around)
+
+    @cached_property
+    def around(self) -> Array:
+        """By sample, the mean power within about a tile's reach."""
+        return by_sample(self._around, self._period, self._p.nt)
+
+    @cached_property
+    def _own(self) -> Array:
+        """No upgoing wave precedes the record's own, so a sample's level is that of the period up to it."""
+        return running_mean(self._power, self._period, -1, lag=max(self._period // 2 - 1, 0))
+
+    def trust(self, error: float) -> Array:
+        """By sample, the weight of a filter that is off by the share `error` of the level around it."""
+        return np.minimum(self._own * by_sample(1 / (error * self._exposure), self._period, self._p.nt), 1)
+
+    def confine(self, up: G, error: float) -> G:
+        """`up`, or where it cannot be trusted half of P, which is all that one sample tells of its upgoing part."""
+        half = self._p.data * 0.5
+        confined = up.data - half
+        confined *= self.trust(error)
+        confined += half if self._stray is None else half + self._stray * 0.5
+        return up.like(confined)
+
+    def gained_power(self, record: Gather) -> float:
+        """Under a gain that levels the louder parts of P."""
+        return float(np.mean(np.square(record.data) / (self.around + LOUD * self.around.max())))
+
+    def typical_level(self) -> float:
+        """In the louder parts of P, the median level as a share of that within a few periods."""
+        near = local_mean(self._power, 5 * self._period, 1)
+        is_loud = (near > LOUD * near.max()) & np.logical_or.accumulate(self._own >= self.around, axis=-1)
+        return float(np.median(self._own[is_loud] / near[is_loud])) if is_loud.any() else 1.0
+
+    def refine(self, first: Gather, again: Callable[[Gather], Gather]) -> Gather:
+        """The upgoing field, with its notches filled from what is known of its timing.
+
+        What the `first` estimate holds where the record is quiet is either its ringing or a weak event. A ghost
+        silences ringing, so ghosting that part and inverting it `again` brings back only the events, and what the
+        notches lost.
+        """
+        level = running_mean(running_mean(self._power, 3 * self._period // 2, -1), 3, -2)
+        doubtful = first * np.maximum(1 - level / (RINGING * self.around), 0)
+        return self.confine(first - doubtful + again(doubtful), INVERSE_ERROR)
+
+
+def _exposure(blocks: Array, around: Array) -> Array:
+    """`around`, raised ahead of the loud arrivals. Both are by period."""
+    past = np.cumsum(blocks, axis=-1)
+    noise = running_mean(past, 3, -2) / np.arange(1, past.shape[-1] + 1, dtype=np.float32)
+    coming = np.pad(blocks[..., 1:], [(0, 0)] * (blocks.ndim - 1) + [(0, 1)])
+    is_silent = np.logical_and.accumulate(coming <= BREAK_OVER_NOISE * noise, axis=-1)
+    ahead = np.maximum(1 - past / (AROUND_PERIODS * AHEAD * around), 0)
+    return around * (1 + ahead * np.where(is_silent, np.float32(SILENCE), np.float32(ONSET)))

@@ -1,0 +1,140 @@
+"""The upgoing wave that best explains one or more ghosted sensors, with weights taken from each tile."""
+
+from collections.abc import Sequence
+from functools import partial, reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from deghost.gather import Array, Gather
+from deghost.physics.ghost import echo, ghost_delay, power, sensor_ghost
+from deghost.transforms.local_waves import LocalWaves, Tiles
+from deghost.transforms.parallel import once_per_geometry, thread_map
+from deghost.transforms.plane_waves import PlaneWaves
+
+FLOOR = 1e-3
+"""The least damping, for the errors of a finite tile, which no noise estimate sees."""
+SECOND_DAMPING = 0.015
+"""What a second pass adds, so that it does not bring back the ringing that it is there to remove."""
+MOST_DAMPING = 10.0
+"""Waves under the noise are weakened, but never removed outright: the noise is only an estimate."""
+TINY = np.float32(1e-24)
+NOTCH_WIDTHS = (0.06, 0.7)
+"""The squared ghost within which a cell lies in a notch, and on its flanks."""
+MISFIT_SHARE = 0.1
+"""Much of the power in a notch is signal; only this share of it counts as an error of the ghost's model."""
+LARGEST_MISFIT = 0.2
+SMEAR = 0.08
+"""A tile's taper alone leaves up to this share in the notches, and the overlap of the tiles takes it out again."""
+
+
+class Ghost(NamedTuple):
+    """How a sensor records a unit upgoing wave, by alias. `notches` are the frequencies that may have some."""
+
+    response: Array
+    gain: Array
+    notches: slice
+
+
+@once_per_geometry
+def flat_ghost(plane: PlaneWaves, depth: float, field: str = "p", frequencies: int | None = None) -> Ghost:
+    """The ghost on P, on Vz (`vz`), or on Vz relative to the upgoing pressure (`pressure on vz`)."""
+    ghost = sensor_ghost(echo(plane.resolved(plane.kz), depth, plane.water.r0), field)
+    ghost = (-ghost / plane.secant if field == "pressure on vz" else ghost)[..., :frequencies]
+    return Ghost(ghost, power(ghost), notched_band(plane, depth, field))
+
+
+def notched_band(plane: PlaneWaves, depth: float, field: str) -> slice:
+    first_notch = (1 if field == "p" else 0.5) / ghost_delay(depth, plane.water)
+    return slice(int(np.searchsorted(plane.f, 0.75 * first_notch)), None)
+
+
+class Sensor(NamedTuple):
+    """A record, its ghost, and its noise by (window, stretch, 1, coarse frequency)."""
+
+    tiles: Tiles
+    ghost: Ghost
+    noise: Array
+
+
+def weighted_sum(
+    waves: LocalWaves, window: int, sensors: Sequence[Sensor], weights: Sequence[Array | float] | None = None
+) -> Array:
+    """sum(w G* D) / sum(w |G|²) on one window: Koene's (2016) equations 2-13, 2-15 and 2-16, by the choice of w.
+
+    Without `weights`, they are each sensor's signal-to-noise ratio, and waves that are mostly noise fade. That is
+    the estimate with the least expected error.
+    """
+    gains = [waves.mean(sensor.ghost.gain, window) for sensor in sensors]
+    prior = np.float32(1 if weights is None else 1e-30)
+    weights = _signal_to_noise(waves, window, sensors, gains) if weights is None else weights
+    total = reduce(np.add, map(np.multiply, weights, gains)) + prior
+
+    def term(sensor: Sensor, weight: Array | float) -> Array:
+        ghost, count = waves.mean(sensor.ghost.response, window), total.shape[-1]
+        return sensor.tiles.fk[window, ..., :count] * ghost.conj() * (weight * waves.plane.above_zero[:count] / total)
+
+    return reduce(np.add, map(term, sensors, weights))
+
+
+class Inverse:
+    """`weighted_sum` of one sensor, as a filter that is kept for a second pass."""
+
+    def __init__(self, waves: LocalWaves, sensor: Sensor) -> None:
+        def design(window: int) -> tuple[Array, Array]:
+            gain = waves.mean(sensor.ghost.gain, window)
+            total = gain + 1 / _signal_to_noise(waves, window, [sensor], [gain])[0]
+            return waves.mean(sensor.ghost.response, window), total
+
+        self._waves, self._tiles = waves, sensor.tiles
+        self._ghosts, self._totals = zip(*thread_map(design, range(len(sensor.noise))), strict=True)
+
+    def _response(self, more_damping: float, window: int) -> Array:
+        return self._ghosts[window].conj() * (self._waves.plane.above_zero / (self._totals[window] + more_damping))
+
+    def upgoing(self) -> Gather:
+        return self._waves.multiply(self._tiles, partial(self._response, 0.0))
+
+    def again(self, up: Gather) -> Gather:
+        """The upgoing part of what the sensor would record of `up`."""
+        waves = self._waves
+        recorded = waves.multiply(Tiles(waves.tiling, up, predict=False), self._ghosts.__getitem__)
+        return waves.multiply(Tiles(waves.tiling, recorded, predict=False), partial(self._response, SECOND_DAMPING))
+
+
+def _signal_to_noise(waves: LocalWaves, window: int, sensors: Sequence[Sensor], gains: Sequence[Array]) -> list[Array]:
+    smoother, count = waves.tiling.smoother, gains[0].shape[-1]
+    means, noises = [s.tiles.smooth_power[window] for s in sensors], [s.noise[window] + TINY for s in sensors]
+    # A sensor tells the signal's power the better, the less noise it has.
+    trusts = [1 / (noise + 1e-3 * mean) for mean, noise in zip(means, noises, strict=True)]
+    heard = sum(
+        t * np.maximum(mean - noise, 0.02 * noise) for t, mean, noise in zip(trusts, means, noises, strict=True)
+    )
+    signal = heard / sum(t * (smoother.coarsen(gain) + 1e-6) for t, gain in zip(trusts, gains, strict=True))
+    floor: Array | float = FLOOR
+    if len(sensors) == 1:
+        tiles, notches = sensors[0].tiles, slice(sensors[0].ghost.notches.start, count, 2)
+        clear = tiles.power[window, ..., notches] - noises[0] @ smoother.f.shares[:, notches]
+        floor = least_damping(notch_misfit(clear, gains[0][..., notches]))
+    dampings = [noise / signal + floor for noise in noises]
+    excess = np.maximum(reduce(np.minimum, dampings) / MOST_DAMPING, 1)
+    return [1 / smoother.refine(damping / excess, count) for damping in dampings]
+
+
+def least_damping(misfit: Array) -> Array:
+    return FLOOR + MISFIT_SHARE * np.maximum(misfit - SMEAR, 0)[..., None, None].astype(np.float32)
+
+
+def notch_misfit(heard: Array, gain: Array) -> Array:
+    """By tile, the share of the upgoing power that a wrong depth or a rough sea leave in the notches.
+
+    That is where the line through the mean power in the notches and on their flanks meets a squared ghost of 0.
+    """
+    means = []
+    for width in NOTCH_WIDTHS:
+        inside = np.maximum(width - gain, 0)
+        area = inside.sum(axis=(-2, -1)).astype(float) + 1e-9
+        means += [(inside * values).sum(axis=(-2, -1)) / area for values in (gain, heard)]
+    low_gain, low, high_gain, high = means
+    left = np.maximum(low * high_gain - high * low_gain, 0)
+    return left / (np.maximum(high - low, left / LARGEST_MISFIT) + 1e-100)

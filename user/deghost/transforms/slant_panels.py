@@ -1,0 +1,123 @@
+"""Tau-p transforms of the tiling's stretches of cable, and windows along each slanted trace."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from deghost.gather import Array, Axis, Gather, Grid, Panel
+from deghost.physics.water import Water
+from deghost.physics.waves import incidence_cosine
+from deghost.transforms import fft
+from deghost.transforms.parallel import once_per_geometry
+from deghost.transforms.plane_waves import band_centre
+from deghost.transforms.tapers import hann
+from deghost.transforms.taup import SlantStack, slowness_axis
+from deghost.transforms.tiling import Tiling
+from deghost.transforms.windows import Windows
+
+STRETCH_WAVELENGTHS, WINDOW_PERIODS = 34, 22
+"""Of the shortest waves."""
+WINDOW_DELAYS = 6
+FEWEST_CHANNELS = 12
+OVERSAMPLING = 1.25
+BAND_EDGE = 0.1
+CONTEXT = 3
+
+
+@dataclass(frozen=True)
+class Windowing:
+    """Window sizes in m and s (0 is the whole gather, None adapts), and the tau-p transform's settings."""
+
+    metres: float | None = 450.0
+    seconds: float | None = None
+    pmax: float = 1 / 1400
+    damping: float = 0.03
+    fmax: float | None = None
+    aliases: bool = False
+
+
+WINDOWING = Windowing(metres=None)
+
+
+class Slants:
+    """Panels are (stretch, slowness, intercept time), sampled just finely enough for waves up to `fmax` Hz.
+
+    The transform only shifts each trace, by no more than the stretch's moveout, so it needs no windows in time.
+    """
+
+    def __init__(self, grid: Grid, water: Water, vlmo: float | None, windowing: Windowing, fmax: float) -> None:
+        metres = STRETCH_WAVELENGTHS * water.vel / fmax if windowing.metres is None else windowing.metres
+        channels = max(round(metres / abs(grid.dx) + 1e-6), FEWEST_CHANNELS) if metres else 0
+        self.stretches = Windows(grid.nx, channels)
+        aperture = (self.stretches.size - 1) * abs(grid.dx)
+        padding = 1 + min(windowing.pmax * aperture / (grid.nt * grid.dt), 4)
+        self.tiling = tiling = Tiling(grid, channels, 0, (1, padding), fmax, extend_cable=False)
+        self.f, self.px = tiling.f, slowness_axis(windowing.pmax, aperture, tiling.f[-1])
+        self.cosine = incidence_cosine(water.vel, self.px.values).astype(np.float32)
+        samples = min(fft.fast_length(int(2 * OVERSAMPLING * len(self.f))), tiling.nfft)
+        self.tau = Axis(samples, grid.dt * tiling.nfft / samples, 0.0, "Intercept time", "s")
+        x = grid.dx * (np.arange(self.stretches.size) - (self.stretches.size - 1) / 2)
+        band = None if windowing.aliases else band_centre(self.f, grid, water, vlmo)
+        self._stack = SlantStack(self.f, x, self.px.values, windowing.damping, band, BAND_EDGE)
+        # The tiling continues a trace ahead of its start; this puts the start back at the panel's.
+        self._lead = np.exp(2j * np.pi * self.f * tiling.margins[1] * grid.dt).astype(np.complex64)
+
+    def forward(self, gather: Gather, weights: Array | float = 1.0) -> Array:
+        """`weights` filters the gather by frequency."""
+        spectra = self.tiling.to_fx(gather.data)[0] * (self._lead * weights)
+        pieces = self.stretches.split(spectra, axis=0, tapered=True)
+        return fft.irfft(self._stack.forward(np.ascontiguousarray(pieces.T)).T, self.tau.n)
+
+    def inverse(self, panels: Array) -> Array:
+        pieces = self._stack.inverse(np.ascontiguousarray(fft.rfft(panels)[..., : len(self.f)].T)).T
+        return self.tiling.from_fx(lambda _: self.stretches.merge(pieces, axis=0, tapered=True) * self._lead.conj())
+
+    def panel(self, values: Array, gather: Gather) -> Panel:
+        return Panel(values, (self.tau._replace(o=gather.t0), self.px, self.stretches.axis(gather.axes[1])))
+
+
+slants_for = once_per_geometry(Slants)
+
+
+class Cells:
+    """Time windows on the panels of `slants`. A cell is indexed (stretch, slowness, window)."""
+
+    def __init__(self, slants: Slants, seconds: float) -> None:
+        self.slants = slants
+        size = max(round(seconds / slants.tau.d), 4) if seconds else slants.tau.n
+        self.windows = Windows(slants.tau.n, size)
+        self.size = fft.fast_length(self.windows.size)
+        self.f = self._frequencies(self.size)
+        self.omega = (2 * np.pi * self.f).astype(np.float32)
+
+    @classmethod
+    def for_delay(cls, slants: Slants, delay: float, seconds: float | None) -> Self:
+        """Unless `seconds` is given, windows are several ghost delays long."""
+        return cls(slants, max(WINDOW_PERIODS / slants.f[-1], WINDOW_DELAYS * delay) if seconds is None else seconds)
+
+    def _frequencies(self, size: int) -> Array:
+        f = fft.rfftfreq(size, self.slants.tau.d)
+        return f[f <= max(self.slants.f[-1], f[1])]
+
+    def tapered(self, panels: Array) -> Array:
+        pieces = self.windows.split(panels)
+        if len(self.windows) > 1:
+            pieces *= np.sqrt(hann(self.windows.size))
+        return pieces
+
+    def spectra(self, panels: Array) -> Array:
+        return fft.rfft(self.tapered(panels), self.size)[..., : len(self.f)]
+
+    def filter(self, combine: Callable[..., Array], *panels: Array, fmax: float = np.inf) -> Array:
+        """Each cell's own filter: combine(f, *spectra) gets cells with their surroundings, up to `fmax` Hz."""
+        size = fft.fast_length(CONTEXT * self.size) if len(self.windows) > 1 else self.windows.size
+        f = self._frequencies(size)
+        f = f[f <= fmax].astype(np.float32)
+        spectra = [fft.rfft(self.windows.split_with_context(panel, size))[..., : len(f)].copy() for panel in panels]
+        return self.windows.merge_without_context(fft.irfft(combine(f, *spectra), size))
+
+    def axes(self, gather: Gather) -> tuple[Axis, ...]:
+        tau = self.windows.axis(self.slants.tau._replace(o=gather.t0))
+        return tau, self.slants.px, self.slants.stretches.axis(gather.axes[1])

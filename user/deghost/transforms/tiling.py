@@ -1,0 +1,182 @@
+"""The one tiling of a gather: windows in time, stretches of cable, their padding, and the way back.
+
+A tile is tapered, padded, transformed, and afterwards cropped and tapered again. So whatever is done to its
+spectrum, nothing travels further than one tile, and a loud early arrival cannot reach a weak late one.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from deghost.gather import Array, Grid
+from deghost.transforms import fft
+from deghost.transforms.extension import extended
+from deghost.transforms.parallel import thread_map
+from deghost.transforms.smoothing import Smoother
+from deghost.transforms.windows import Windows
+
+
+class Shape(NamedTuple):
+    """Larger tiles resolve notches and grazing waves better, and smaller ones follow the record's level better."""
+
+    wavelengths: float
+    periods: float
+    overlaps: tuple[float, float]
+    padding: tuple[float, float]
+
+
+SMOOTH = Shape(26, 34, (0.45, 0.5), (1.12, 1.14))
+PLAIN = Shape(27, 38, (0.28, 0.25), (1.04, 1.12))
+"""A third of the work, for filters that have no notches to resolve."""
+TILE_DELAYS = 45
+TILE_CHANNELS = (32, 256)
+SMOOTHED_BINS = 5
+WHOLE_PADDING = (3.0, 1.1)
+"""Errors travel along the cable at the water's speed, so only long padding keeps them off its other end."""
+LARGEST_DECAY = 12.0
+"""In nepers; single precision could not undo more."""
+EXTENSION = (32, 80)
+"""The most channels and samples by which a record is continued past its ends."""
+
+
+@dataclass(frozen=True)
+class Tiling:
+    """Tiles of about `channels` by `samples`, where 0 is all of them, padded by the factors `padding`.
+
+    Frequencies over `fmax` Hz are dropped. With a `decay`, the record fades by that many nepers from start to end
+    while it is transformed, which makes the frequency complex. That suits only a single window in time.
+    """
+
+    grid: Grid
+    channels: int
+    samples: int
+    padding: tuple[float, float]
+    fmax: float = np.inf
+    decay: float = 0.0
+    extend_cable: bool = True
+    overlaps: tuple[float, float] = (0.5, 0.5)
+
+    @classmethod
+    def local(cls, grid: Grid, period: float, vel: float, delay: float = 0.0, shape: Shape = SMOOTH) -> Self:
+        """For waves of `period` s. `delay` is that of a ghost that is to be inverted."""
+        channels = np.clip(shape.wavelengths * period * vel / abs(grid.dx), *TILE_CHANNELS)
+        # In whole steps of the period, so that cables of nearly one depth share their operators.
+        seconds = period * max(shape.periods, 4 * round(TILE_DELAYS * delay / period / 4))
+        sizes = round(channels + 1e-6), round(seconds / grid.dt + 1e-6)
+        return cls(grid, *sizes, shape.padding, overlaps=shape.overlaps)
+
+    @classmethod
+    def whole(cls, grid: Grid, decay: float = 0.0) -> Self:
+        """One tile, as in the papers."""
+        return cls(grid, 0, 0, WHOLE_PADDING, decay=min(decay, LARGEST_DECAY))
+
+    @cached_property
+    def margins(self) -> tuple[int, int]:
+        """A record that simply stops would diffract, so it is continued by this many channels and samples."""
+        sizes = (self.channels or 4 * self.grid.nx, self.samples or 4 * self.grid.nt)
+        across, along = (min(size // 4, most) for size, most in zip(sizes, EXTENSION, strict=True))
+        return across * (self.extend_cable and self.grid.nx > 1), along
+
+    @cached_property
+    def stretches(self) -> Windows:
+        return Windows(self.grid.nx + 2 * self.margins[0], self.channels, self.overlaps[0])
+
+    @cached_property
+    def times(self) -> Windows:
+        return Windows(self.grid.nt + 2 * self.margins[1], self.samples, self.overlaps[1])
+
+    @cached_property
+    def nk(self) -> int:
+        return fft.fast_length(round(self.padding[0] * self.stretches.size)) if self.grid.nx > 1 else 1
+
+    @cached_property
+    def nfft(self) -> int:
+        return fft.fast_length(round(self.padding[1] * self.times.size))
+
+    @cached_property
+    def f(self) -> Array:
+        f = fft.rfftfreq(self.nfft, self.grid.dt)
+        return f[: max(np.count_nonzero(f <= self.fmax * (1 + 1e-6)), 2)]
+
+    @property
+    def damping(self) -> float:
+        """The imaginary part of the frequency, in 1/s."""
+        return self.decay / (self.grid.nt * self.grid.dt)
+
+    @cached_property
+    def smoother(self) -> Smoother:
+        steps = (1 if self.channels else self.nk / 64, SMOOTHED_BINS if self.samples else self.nfft / 128)
+        return Smoother((self.nk, len(self.f)), steps)
+
+    @cached_property
+    def _fade(self) -> Array:
+        return np.exp(-self.damping * self.grid.dt * np.arange(self.grid.nt), dtype=np.float32)
+
+    def to_fx(self, data: Array, predict: bool = True) -> Array:
+        """From (..., channel, time) to (window, ..., channel, frequency)."""
+        data = extended(data * self._fade if self.decay else data, self.margins[1], -1, predict)
+        spectra = np.empty((len(self.times), *data.shape[:-1], len(self.f)), np.complex64)
+        padded = np.zeros((*data.shape[:-1], self.nfft), np.float32)
+        # numpy's FFT is fastest when it divides by the length, so the tapers make up for that.
+        for window, (span, taper) in enumerate(zip(self.times.spans, self.times.tapers * self.nfft, strict=True)):
+            np.multiply(data[..., span], taper, out=padded[..., : self.times.size])
+            spectra[window] = np.fft.rfft(padded, norm="forward")[..., : len(self.f)]
+        return spectra
+
+    def from_fx(self, spectra_of: Callable[[int], Array], windows: Sequence[int] | None = None) -> Array:
+        """Undo `to_fx`, given the spectra of `windows`, or of all. Frequencies left off the end count as zero."""
+
+        def piece(window: int) -> Array:
+            return fft.irfft(spectra_of(window), self.nfft)[..., : self.times.size] * self.times.tapers[window]
+
+        windows = windows or range(len(self.times))
+        pieces = thread_map(piece, windows)
+        data = np.zeros((*pieces[0].shape[:-1], self.times.length), np.float32)
+        for window, tapered in zip(windows, pieces, strict=True):
+            data[..., self.times.spans[window]] += tapered
+        data = data[..., self.margins[1] :][..., : self.grid.nt]
+        return data / self._fade if self.decay else data
+
+    def to_fk(self, spectra: Array) -> Array:
+        """From (..., channel, frequency) to (..., stretch, wavenumber, frequency)."""
+        return self.cut(extended(spectra, self.margins[0], -2))
+
+    def cut(self, spectra: Array) -> Array:
+        """`to_fk` for a cable that has its margins."""
+        stretches = self.stretches
+        parts, tapers = np.ascontiguousarray(spectra, np.complex64).view(np.float32), stretches.tapers * self.nk
+        tiles: Array = np.zeros((*spectra.shape[:-2], len(stretches), self.nk, spectra.shape[-1]), np.complex64)
+        for index, span in enumerate(stretches.spans):
+            tapered = tiles[..., index, : stretches.size, :].view(np.float32)
+            np.multiply(parts[..., span, :], tapers[index, :, None], out=tapered)
+        return np.fft.fft(tiles, axis=-2, norm="forward", out=tiles)
+
+    def from_fk(self, tiles: Array) -> Array:
+        """Undo `to_fk`."""
+        return self.join(fft.ifft(tiles, axis=-2))
+
+    def join(self, stretches: Array) -> Array:
+        """From tapered (..., stretch, channel, frequency) to the cable's own channels."""
+        parts = np.ascontiguousarray(stretches, np.complex64).view(np.float32)[..., : self.stretches.size, :]
+        joined = self.stretches.merge(parts, axis=-2, tapered=True).view(np.complex64)
+        return joined[..., self.margins[0] :, :][..., : self.grid.nx, :]
+
+    def by_stretch(self, values: Array) -> Array:
+        """One value for each channel as (stretch, padded channel); those at the ends go on."""
+        places = self.stretches.starts[:, None] + np.arange(self.nk) - self.margins[0]
+        # A tile is periodic, so the far half of its padding lies ahead of it.
+        places -= self.nk * (np.arange(self.nk) >= (self.nk + self.stretches.size) / 2)
+        return values[places.clip(0, self.grid.nx - 1)]
+
+    def noise_gain(self, live: Array | None = None) -> Array:
+        """As (window, stretch), the f-k power of white noise with unit variance on the `live` samples."""
+        fade, times, stretches = np.pad(np.square(self._fade), self.margins[1]), self.times, self.stretches
+        weights = np.zeros((times.length, len(times)), np.float32)
+        for window, span in enumerate(times.spans):
+            weights[span, window] = times.shares[window] * fade[span]
+        weights = weights[self.margins[1] :][: self.grid.nt]
+        by_channel = np.tile(weights.sum(axis=0), (self.grid.nx, 1)) if live is None else live @ weights
+        return (stretches.split(np.pad(by_channel.T, ((0, 0), (self.margins[0],) * 2))) * stretches.shares).sum(axis=-1)
