@@ -11,6 +11,7 @@ from deghost.messages import InputError
 Array: TypeAlias = NDArray[Any]
 Depth: TypeAlias = float | Array
 """One depth in m for the whole cable, or one for each channel."""
+LEVEL_WITHIN = 2e-3
 
 
 class Axis(NamedTuple):
@@ -162,7 +163,7 @@ def flat_depth(depth: Depth, name: str = "depth") -> float | None:
     """The one depth of a level cable, or None if it varies by more than a ghost could show."""
     if not np.all((np.asarray(depth) > 0) & np.isfinite(depth)):
         raise InputError(f"{name}={np.min(depth):g} is not under water; give it in m, positive down")
-    return float(np.mean(depth)) if np.ptp(depth) < 0.02 else None
+    return float(np.mean(depth)) if np.ptp(depth) < LEVEL_WITHIN * np.mean(depth) else None
 
 
 def level_depth(depth: Depth, job: str) -> float:

@@ -1,15 +1,17 @@
 """Scores of trial ghost delays on one sensor's local plane waves, and the depth that they agree on."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
+from scipy import fft, ndimage
 
 from deghost.gather import Array, Gather
 from deghost.physics.ghost import ghost_delay, power
 from deghost.physics.water import Water
 from deghost.transforms.peaks import best_trial
+from deghost.transforms.tapers import hann_step
 from deghost.transforms.slant_panels import Cells, Slants
 
 SLOWNESSES_PER_WINDOW = 3
@@ -17,6 +19,8 @@ DELAYS_PER_PERIOD = 16
 STEEPEST_COSINE = 0.35
 LOUDNESS = 0.1
 """Windows count by this power of their energy, so that the whole gained record is heard."""
+SILENCE = 1e-9
+IN_BAND = (0.85, 0.65)
 WHITENING = 0.22
 """The width of the smoothing that gives the wavelet's spectrum, as a share of the notches' spacing."""
 JUMP = 3.0
@@ -52,10 +56,15 @@ class DepthScores(NamedTuple):
 
 
 class DelayScan:
-    """The cells of `p` that can show a ghost from up to `deepest` m: the strongest few slownesses of each window."""
+    """The cells of `p` that can show a ghost from up to `deepest` m: the strongest few slownesses of each window.
 
-    def __init__(self, p: Gather, slants: Slants, deepest: float, seconds: float | None, water: Water) -> None:
-        self.water, self.slants = water, slants
+    A window counts by its share of the loudest among so many `neighbours`.
+    """
+
+    def __init__(
+        self, p: Gather, slants: Slants, deepest: float, seconds: float | None, water: Water, neighbours: int = 5
+    ) -> None:
+        self.water, self.slants, self._neighbours = water, slants, neighbours
         longest = float(ghost_delay(deepest, water))
         self.cells = Cells.for_delay(self.slants, longest, seconds)
         self.panels = self.slants.forward(p)
@@ -83,23 +92,32 @@ class DelayScan:
         energy = self.energy * (self.slants.cosine[:, None] > STEEPEST_COSINE)
         strongest = energy.max(axis=1, keepdims=True) + 1e-30
         contrast = np.clip(1 - 3 * np.median(self.energy, axis=1, keepdims=True) / strongest, 0, 1)
-        weights = (energy / strongest) ** 2 * contrast * (strongest / strongest.max(axis=2, keepdims=True)) ** LOUDNESS
+        # Beside a loud window are only its edges and the transform's own tails.
+        around = ndimage.maximum_filter1d(strongest, self._neighbours)
+        loudness = strongest / around * (around / around.max(axis=2, keepdims=True)) ** LOUDNESS
+        weights = (energy / strongest) ** 2 * contrast * loudness * (strongest > SILENCE * strongest.max())
         rank = min(SLOWNESSES_PER_WINDOW, energy.shape[1])
         chosen = np.nonzero((energy >= np.sort(energy, axis=1)[:, -rank, None]) & (weights > 0.02))
         return chosen, weights[chosen]
 
-    def whitened(self, depth: float) -> Array:
-        """The witnesses' spectra without the wavelet's slope, which would pull a pick off the notch near `depth`."""
+    def pooled(self, score: Callable[[Array], Array], depth: float, shallowest: float) -> DepthScores:
+        """`by_depth` of the witnesses' scores, for a cable near `depth`.
+
+        The wavelet's slope would pull a pick off the notch, so it is taken out. A wave whose notch lies past the
+        band has nothing to tell.
+        """
         spectra, spacing = self.spectra(self.witnesses[0]), 2 * np.pi / ghost_delay(depth, self.water)
         means = np.exp(-0.5 * np.square((self.omega[:, None] - self.omega) / (WHITENING * spacing)), dtype=np.float32)
         smooth = power(spectra) @ (means / means.sum(axis=0))
-        return spectra / np.sqrt(smooth + 0.02 * smooth.max(axis=1, keepdims=True, initial=0) + np.float32(1e-30))
+        spectra /= np.sqrt(smooth + 0.02 * smooth.max(axis=1, keepdims=True, initial=0) + np.float32(1e-30))
+        notches = spacing / self.slants.cosine[self.witnesses[0][1]] / (2 * np.pi * self.slants.f[-1])
+        return self.by_depth(score(spectra), shallowest, 0.02 + hann_step(notches, *IN_BAND))
 
     def by_depth(self, scores: Array, shallowest: float, emphasis: Array | float = 1.0) -> DepthScores:
         """Pool the witnesses' `scores` by stretch, each at the delay that its own angle gives a trial depth."""
         chosen, weights = self.witnesses
         stretch, slowness, _ = chosen
-        weights = weights * emphasis * self.slants.cosine[slowness] ** 4
+        weights = weights * emphasis * self.slants.cosine[slowness] ** 8
         depths = self.delays / ghost_delay(1.0, self.water)
         depths = depths[depths >= min(shallowest, depths[-3])]
         position = np.maximum(

@@ -56,7 +56,7 @@ def find_depths(p: Gather, noise: NoiseSpectrum, period: float, hint: float | No
     shallowest, deepest = (share * period * water.vel for share in DEPTH_RANGE)
     # A plain slant stack follows an event through its aliases, and keeps its whole band.
     slants = slants_for(p.grid, water, None, Windowing(None, damping=3.0, aliases=True), fmax)
-    scan = DelayScan(p, slants, max(deepest, 1.5 * (hint or 0)), None, water)
+    scan = DelayScan(p, slants, max(deepest, 1.5 * (hint or 0)), None, water, neighbours=1)
     chosen, weights = scan.witnesses
     if not len(weights):
         return None
@@ -68,7 +68,7 @@ def find_depths(p: Gather, noise: NoiseSpectrum, period: float, hint: float | No
     levels = np.log(strength + NOTCH_FLOOR * strength.mean(axis=1, keepdims=True) + 1e-30)
 
     # Strong, steep arrivals are the best witnesses: wide angles bring guided waves and the groups' own response.
-    emphasis = slants.cosine[chosen[1]] ** 6 * (scan.energy[chosen] / scan.energy.max()) ** 0.4
+    emphasis = slants.cosine[chosen[1]] ** 2 * (scan.energy[chosen] / scan.energy.max()) ** 0.4
     match = scan.by_depth(_match(levels, omega, scan.delays), shallowest, emphasis)
     valleys = scan.by_depth(_valley(levels + trend(omega / (2 * np.pi)), omega, scan.delays), shallowest, emphasis)
     leaning = 1.0 if hint is None else 0.5 + 0.5 * np.exp(-0.5 * np.square(np.log(match.depths / hint) / HINT_WIDTH))

@@ -32,7 +32,7 @@ def redatum(
     """An up- or downgoing field, moved from `depth` to the flat `datum` (Day et al., 2013, equations 2 and 4)."""
     require_choice("mode", mode, tuple(RISE))
     shot = prepare(field, water=water, vlmo=vlmo, py=py, isolate=False, tiles=tiles)
-    return shot.restore(_move(shot.waves, shot.p, travel(mode, depth, datum)), moved(depth, datum))
+    return shot.restore(_move(shot.waves, shot.p, mode, depth, datum), moved(depth, datum))
 
 
 def output_field(shot: Shot[Gather], up: Gather, mode: str, depth: Depth | None, datum: float | None) -> Gather:
@@ -45,7 +45,7 @@ def field_at(waves: LocalWaves, p: Gather, up: Gather, mode: str, depth: Depth |
     if mode == "total" and datum is not None:
         return field_at(waves, p, up, "up", depth, datum) + field_at(waves, p, up, "down", depth, datum)
     field = field_at_cable(p, up, mode)
-    return field if datum is None else _move(waves, field, travel(mode, depth, datum))
+    return field if datum is None else _move(waves, field, mode, depth, datum)
 
 
 def field_at_cable(p: G, up: G, mode: str) -> G:
@@ -79,8 +79,9 @@ def phase_shift(plane: PlaneWaves, distance: float) -> Array:
     return extrapolator(plane.kz, distance)
 
 
-def _move(waves: LocalWaves, field: Gather, distance: Array) -> Gather:
-    if flat_depth(distance - distance.min() + 1) is not None:
+def _move(waves: LocalWaves, field: Gather, mode: str, depth: Depth | None, datum: float) -> Gather:
+    distance = travel(mode, depth, datum)
+    if depth is None or np.ndim(depth) == 0 or flat_depth(depth) is not None:
         return waves.filter(field, phase_shift(waves.plane, float(distance.mean())))
     return _from_curved_cable(waves, field, distance)
 

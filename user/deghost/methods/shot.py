@@ -41,6 +41,7 @@ class Shot(Generic[G]):
     live: Live | None
     period: float
     plane: PlaneWaves
+    focus: int
     _tiles: dict[str, Tiles] = field(default_factory=dict)
     _noises: dict[str, Noise] = field(default_factory=dict)
 
@@ -58,7 +59,7 @@ class Shot(Generic[G]):
 
     @cached_property
     def waves(self) -> LocalWaves:
-        return LocalWaves(self.plane, self.tiles("p"))
+        return LocalWaves(self.plane, self.tiles("p"), self.focus)
 
     @cached_property
     def envelope(self) -> Envelope:
@@ -153,7 +154,7 @@ def prepare(
     if live is not None:
         records = {name: continue_past_padding(record, live, local.margins[1]) for name, record in records.items()}
     plane = plane_waves(local if tiles else Tiling.whole(p.grid, decay), water, vlmo, py)
-    return Shot(records.pop("p"), records, total, strays.get("p"), unit, live, period, plane)
+    return Shot(records.pop("p"), records, total, strays.get("p"), unit, live, period, plane, shape.focus)
 
 
 def _middle_cable(record: Gather) -> Gather:

@@ -18,6 +18,7 @@ from deghost.physics.waves import propagator
 from deghost.transforms.local_waves import LocalWaves, Tiles
 from deghost.transforms.plane_waves import plane_waves
 from deghost.transforms.screen import TYPICAL_COSINE, Screen
+from deghost.transforms.smoothing import local_mean
 from deghost.transforms.tapers import hann_step
 from deghost.transforms.tiling import Tiling
 
@@ -33,10 +34,9 @@ SETTLING_STEPS = 2
 # The lengths below are in the shortest wavelengths too.
 RELIEF_SMOOTHING = 0.35
 LARGEST_MOVE = 0.07
+BEND, CALM = 12, 0.008
 DOUBT = 0.07
 """How far off a blind run first takes the surface to be."""
-LEVEL_WITHIN = 0.016
-"""If half of the relief lies within this, its small wiggles are more likely error than waves."""
 
 
 class Sparse(NamedTuple):
@@ -108,16 +108,12 @@ def sparse_upgoing(
             r0 = _reflectivity(p, up, mirror(up)) if step >= STEPS // 2 else r0
             band = hann_step(tiling.f / fmax, 0.7 + step / 4, 0.3 + step / 4)
             heights = (heights + _surface_update(waves, screen, up, band, wavelength)).clip(0.2 * mean, 2 * mean)
-            heights = _levelled(heights, LEVEL_WITHIN * wavelength) if step >= STEPS // 3 else heights
+            bends = local_mean((heights - depth)[None], BEND * wavelength / abs(p.dx), 1)[0]
+            # Without waves to follow, slow changes are only drift, and the start knew the cable's bends better.
+            if step >= STEPS // 3 and np.std(heights - depth - bends) < CALM * wavelength:
+                heights = heights - bends
             screen = Screen(waves, heights)
     return Sparse(up, p - up + mirror(up) * r0, heights, r0)
-
-
-def _levelled(heights: Array, within: float) -> Array:
-    low, middle, high = np.quantile(heights, (0.25, 0.5, 0.75))
-    if high - low > within:
-        return heights
-    return middle + (heights - middle) * hann_step(np.abs(heights - middle), 2 * within, 4 * within)
 
 
 def _surface_update(waves: LocalWaves, screen: Screen, up: Gather, band: Array, wavelength: float) -> Array:

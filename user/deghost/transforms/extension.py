@@ -11,7 +11,7 @@ from deghost.transforms.tapers import hann_step
 
 ORDER = 4
 FITTED_SAMPLES = 16
-LONGEST = 32
+LONGEST = 40
 """No prediction holds for more samples."""
 
 

@@ -11,12 +11,12 @@ from deghost.physics.ghost import power
 from deghost.transforms.extension import extended
 from deghost.transforms.parallel import once_per_geometry
 from deghost.transforms.plane_waves import CONE, PlaneWaves
-from deghost.transforms.tiling import Tiling
+from deghost.transforms.tiling import SMOOTH, Tiling
 
-POINT_RECEIVERS = 0.01
+POINT_RECEIVERS = 0.03
 """Groups as long as their spacing weaken aliases, but single sensors do not, so none counts for less than this."""
-LEAST_POWER, FOCUS = 0.06, 3
-"""An alias counts by its slowness' share of the greatest power, plus the first, raised to the second."""
+LEAST_POWER = 0.02
+"""No slowness is taken to have less than this share of the strongest one's power."""
 
 
 class Tiles:
@@ -62,11 +62,11 @@ class LocalWaves:
     """Filters on tiles. A cell that has several aliases gets their mean response.
 
     The weights are the `guide`'s power along each alias' slowness, over all frequencies: true dips add up there,
-    and aliases smear out.
+    and aliases smear out. That power is raised to `focus`.
     """
 
-    def __init__(self, plane: PlaneWaves, guide: Tiles) -> None:
-        self.plane, self.tiling, self.guide = plane, plane.tiling, guide
+    def __init__(self, plane: PlaneWaves, guide: Tiles, focus: int = SMOOTH.focus) -> None:
+        self.plane, self.tiling, self.guide, self._focus = plane, plane.tiling, guide, focus
         self._lines = _slowness_lines(plane) if len(plane.kx) > 1 else None
         self._latest, self._wanted = guide, range(len(self.tiling.times))
         self._weights: dict[int, Array] = {}
@@ -83,7 +83,7 @@ class LocalWaves:
             by_slowness = heard.reshape(len(heard), -1).take(lines.cells, axis=1, mode="clip").sum(axis=-1)
             by_slowness /= by_slowness.max(axis=1, keepdims=True) + np.float32(1e-36)
             strengths = np.zeros((len(heard), len(lines.cells) + 1), np.float32)
-            strengths[:, :-1] = (by_slowness + np.float32(LEAST_POWER)) ** FOCUS
+            strengths[:, :-1] = (by_slowness + np.float32(LEAST_POWER)) ** self._focus
             weights = strengths.take(lines.of_alias, axis=1, mode="clip")
             weights *= lines.passed
             weights /= weights.sum(axis=1, keepdims=True)

@@ -26,19 +26,21 @@ class Shape(NamedTuple):
     periods: float
     overlaps: tuple[float, float]
     padding: tuple[float, float]
+    focus: int
+    """How sharply aliases are told apart. An inverse ghost has to decide; a scale on Vz is safer as a mean."""
 
 
-SMOOTH = Shape(26, 34, (0.45, 0.5), (1.12, 1.14))
-PLAIN = Shape(27, 38, (0.28, 0.25), (1.04, 1.12))
+SMOOTH = Shape(26, 34, (0.45, 0.5), (1.12, 1.14), 4)
+PLAIN = Shape(27, 38, (0.28, 0.25), (1.04, 1.12), 2)
 """A third of the work, for filters that have no notches to resolve."""
 TILE_DELAYS = 45
 TILE_CHANNELS = (32, 256)
 SMOOTHED_BINS = 5
-WHOLE_PADDING = (3.0, 1.1)
+WHOLE_PADDING = (2.0, 1.1)
 """Errors travel along the cable at the water's speed, so only long padding keeps them off its other end."""
 LARGEST_DECAY = 12.0
 """In nepers; single precision could not undo more."""
-EXTENSION = (32, 80)
+EXTENSION = (40, 80)
 """The most channels and samples by which a record is continued past its ends."""
 
 

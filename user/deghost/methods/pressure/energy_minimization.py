@@ -68,10 +68,8 @@ def minimize_energy(
         return energy_gain(spectra, scan.omega, scan.delays, water.r0, eps)
 
     if pool:
-        plain, white = (
-            scan.by_depth(np.log(score(spectra) + 1e-9), 0)
-            for spectra in (scan.spectra(scan.witnesses[0]), scan.whitened(float(np.mean(depth))))
-        )
+        plain = scan.by_depth(np.log(score(scan.spectra(scan.witnesses[0])) + 1e-9), 0)
+        white = scan.pooled(lambda spectra: np.log(score(spectra) + 1e-9), float(np.mean(depth)), 0)
         allowed = (plain.depths >= shallowest) & (plain.weights[:, None] > 0)
         if constraints:
             peaks = constrained(np.exp(plain.scores), ghost_delay(plain.depths, water), scan.slants.f[-1]) > 0

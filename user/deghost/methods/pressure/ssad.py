@@ -62,7 +62,7 @@ def sparse_adaptive(
         return sparseness(spectra, scan.omega, scan.delays, water.r0, EPS) * (scan.delays * scan.slants.f[-1] >= 1)
 
     if pool:
-        pooled = scan.by_depth(score(scan.whitened(float(np.mean(depth)))), shallowest)
+        pooled = scan.pooled(score, float(np.mean(depth)), shallowest)
         excess = pooled.scores - np.median(pooled.scores, axis=1, keepdims=True)
         depths = depths_by_channel(scan, pooled, np.maximum(excess, 0) * ndimage.maximum_filter1d(is_peak(excess), 3))
         up = shot.total if depths is None else sparse_field(shot, depths)[0]
