@@ -219,6 +219,7 @@ def test_mutes_and_padding_stay_zero(name):
     muted = field._replace(p=field.p * live, vy=field.vy * live, vz=field.vz * live)
     up = METHODS[name][0](muted)
     assert not up.data[~live].any() and error_db(up, field.up, trim=0) < -10
+    assert not deghost.redatum(up, depth=12, datum=20).data[~live].any()
 
 
 def test_a_spike_in_silence_is_no_mute():

@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
 """Remove the ghost of a flat sea from pressure alone, or from Vz alone.
 
-The default damps each plane wave by its own noise-to-signal ratio, measured on the gather, and also handles
-slanted and curved cables. method=regularized and method=complex are the filters of Koene (2016), equations
-1-7 and 1-8. side=source on shot gathers assumes a layered earth; on receiver gathers it does not.
+The default damps each local plane wave by its own noise-to-signal ratio, and also handles slanted and curved
+cables. method=regularized and method=complex are the whole-gather filters of Koene (2016), equations 1-7 and 1-8,
+which ring on long raw records. side=source on shot gathers assumes a layered earth; on receiver gathers it does not.
 
 Example:
     sfshotread < shots.segy | sfdeghost > up.rsf

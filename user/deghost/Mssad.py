@@ -2,6 +2,7 @@
 """Adaptive deghosting of pressure alone, by sparse inversion (SSAD).
 
 Koene (2016), equations 2-1 and A-3. The right ghost delay gives the sparsest upgoing field; depth= is only nominal.
+A record whose events are too close to be sparse gets the linear inverse at the depth found, and a note.
 
 Example:
     sfssad < p.rsf depth=15 depthout=depths.rsf > up.rsf

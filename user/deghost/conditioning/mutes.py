@@ -25,11 +25,11 @@ class Live(NamedTuple):
 
     starts: Array
     stops: Array
+    is_cut: bool
+    """False for a model of a few pulses in exact silence, whose zeros are no mute."""
 
-    def mask(self, nt: int, spare: int = 0) -> Array:
-        """`spare` more samples at each end are live, for waves that were moved."""
-        samples, room = np.arange(nt), spare * (self.stops > self.starts)
-        return (samples >= (self.starts - room)[..., None]) & (samples < (self.stops + room)[..., None])
+    def mask(self, nt: int) -> Array:
+        return (np.arange(nt) >= self.starts[..., None]) & (np.arange(nt) < self.stops[..., None])
 
 
 def find_live(data: Array, dead: Array) -> Live | None:
@@ -38,15 +38,14 @@ def find_live(data: Array, dead: Array) -> Live | None:
         return None
     nt, heard = data.shape[-1], data != 0
     starts, stops = heard.argmax(axis=-1), (nt - heard[..., ::-1].argmax(axis=-1)) * heard.any(axis=-1)
-    # Spikes in silence are a test of the filter, and no muted record.
-    if (stops - starts).max() < SHORTEST_RUN:
-        return None
+    spans = stops - starts
+    is_cut = bool(heard.sum() > 0.9 * spans.sum() and spans.max() > 0.15 * nt)
     channels = np.arange(data.shape[-2])
     for cable in np.ndindex(data.shape[:-2]):
         for ends in (starts[cable], stops[cable]):
             ends[:] = np.interp(channels, channels[~dead[cable]], ends[~dead[cable]]).round()
     starts[starts < SHORTEST_RUN], stops[stops > nt - SHORTEST_RUN] = 0, nt
-    return Live(starts, stops) if starts.any() or (stops < nt).any() else None
+    return Live(starts, stops, is_cut) if starts.any() or (stops < nt).any() else None
 
 
 def continue_past_padding(gather: G, live: Live, samples: int) -> G:

@@ -11,8 +11,8 @@ from deghost.gather import Array, Gather
 from deghost.physics.ghost import ghost_delay, power
 from deghost.physics.water import Water
 from deghost.transforms.peaks import best_trial
-from deghost.transforms.tapers import hann_step
 from deghost.transforms.slant_panels import Cells, Slants
+from deghost.transforms.tapers import hann_step
 
 SLOWNESSES_PER_WINDOW = 3
 DELAYS_PER_PERIOD = 16

@@ -32,12 +32,12 @@ def redatum(
     """An up- or downgoing field, moved from `depth` to the flat `datum` (Day et al., 2013, equations 2 and 4)."""
     require_choice("mode", mode, tuple(RISE))
     shot = prepare(field, water=water, vlmo=vlmo, py=py, isolate=False, tiles=tiles)
-    return shot.restore(_move(shot.waves, shot.p, mode, depth, datum), moved(depth, datum))
+    return shot.restore(_move(shot.waves, shot.p, mode, depth, datum), moved=True)
 
 
 def output_field(shot: Shot[Gather], up: Gather, mode: str, depth: Depth | None, datum: float | None) -> Gather:
     """The up, down or total pressure at the datum, in the input's unit. The direct wave counts as downgoing."""
-    return shot.restore(field_at(shot.waves, shot.total, up, mode, depth, datum), moved(depth, datum))
+    return shot.restore(field_at(shot.waves, shot.total, up, mode, depth, datum), datum is not None)
 
 
 def field_at(waves: LocalWaves, p: Gather, up: Gather, mode: str, depth: Depth | None, datum: float | None) -> Gather:
@@ -68,10 +68,6 @@ def travel(mode: str, depth: Depth | None, datum: float) -> Array:
     if datum < 0:
         raise InputError(f"datum={datum:g} is above the sea; give it in m, positive down")
     return RISE[mode] * (np.asarray(depth) - datum)
-
-
-def moved(depth: Depth | None, datum: float | None) -> float:
-    return 0.0 if datum is None else float(np.abs(travel("up", depth, datum)).max())
 
 
 @once_per_geometry

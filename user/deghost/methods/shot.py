@@ -1,7 +1,6 @@
 """A gather on its way through a method: conditioned, transformed and measured, each once."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, Generic, Self
 
 import numpy as np
@@ -12,11 +11,12 @@ from deghost.conditioning.mutes import Live, continue_past_padding, find_live
 from deghost.conditioning.stray_noise import stray_noise
 from deghost.estimation.band import dominant_period, highest_frequency, sample_traces
 from deghost.estimation.noise import Noise, estimate_noise
-from deghost.gather import Array, Depth, G, Gather, Spread
+from deghost.gather import Array, Depth, G, Gather, Spread, flat_depth
 from deghost.physics.ghost import ghost_delay
 from deghost.physics.water import SEAWATER, Water
 from deghost.solvers.envelope import Envelope
 from deghost.transforms.local_waves import LocalWaves, Tiles
+from deghost.transforms.parallel import lazy
 from deghost.transforms.plane_waves import PlaneWaves, plane_waves
 from deghost.transforms.slant_panels import Slants, Windowing, slants_for
 from deghost.transforms.tiling import SMOOTH, Shape, Tiling
@@ -57,15 +57,15 @@ class Shot(Generic[G]):
     def wavelength(self) -> float:
         return self.period * self.water.vel
 
-    @cached_property
+    @lazy
     def waves(self) -> LocalWaves:
         return LocalWaves(self.plane, self.tiles("p"), self.focus)
 
-    @cached_property
+    @lazy
     def envelope(self) -> Envelope:
         return Envelope(self.p, self.period, min(self.plane.tiling.channels, self.p.nx), self.stray)
 
-    @cached_property
+    @lazy
     def fmax(self) -> float:
         """Where the signal ends, in Hz."""
         return highest_frequency(self.p, self.noise("p").ambient.at)
@@ -110,12 +110,11 @@ class Shot(Generic[G]):
         """See `Envelope.confine`. Whole-gather operators stay as published, and one trace has no cone to ring."""
         return self.envelope.confine(up, error) if self.plane.is_local and up.nx > 1 else up
 
-    def restore(self, result: G, moved: float = 0.0) -> G:
-        """In the input's unit, and with its mutes. Those give way to waves that were `moved` by so many m."""
-        if self.live is None:
+    def restore(self, result: G, moved: bool = False) -> G:
+        """In the input's unit, and with its mutes. Pulses that were `moved` are free to enter a model's silence."""
+        if self.live is None or (moved and not self.live.is_cut):
             return result * self.unit
-        spare = np.ceil((moved / self.water.vel + self.period) / result.dt) if moved else 0
-        return result.like(np.where(self.live.mask(result.nt, int(spare)), result.data * self.unit, 0))
+        return result.like(np.where(self.live.mask(result.nt), result.data * self.unit, 0))
 
 
 def prepare(
@@ -128,7 +127,7 @@ def prepare(
     isolate: bool = True,
     tiles: bool = True,
     decay: float = DECAY,
-    depth: Depth = 0.0,
+    depth: Depth | None = None,
     shape: Shape = SMOOTH,
     **motion: G | None,
 ) -> Shot[G]:
@@ -139,7 +138,8 @@ def prepare(
     """
     p.require_same_grid(**motion)
     period, live = dominant_period(p), find_live(p.data, dead_channels(p.data))
-    local = Tiling.local(p.grid, period, water.vel, float(ghost_delay(float(np.mean(depth)), water)), shape)
+    delay = 0.0 if depth is None else float(ghost_delay(flat_depth(depth) or float(np.mean(depth)), water))
+    local = Tiling.local(p.grid, period, water.vel, delay, shape)
     # A power of two changes no sample's digits, and keeps squares within single precision.
     unit = float(2.0 ** np.round(np.log2(p.peak)))
     given = {name: record * (water.impedance / unit) for name, record in motion.items() if record is not None}

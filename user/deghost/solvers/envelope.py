@@ -6,11 +6,11 @@ weighed by their expected errors. Wherever the record holds signal near the leve
 """
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
 from deghost.gather import Array, G, Gather
+from deghost.transforms.parallel import lazy
 from deghost.transforms.smoothing import block_means, by_sample, local_mean, running_mean
 
 AROUND_CHANNELS, AROUND_PERIODS = 9, 20
@@ -44,12 +44,12 @@ class Envelope:
         around += FAR_SHARE * local_mean(blocks, 2 * AROUND_PERIODS, 2 * channels)
         self._around, self._exposure = around, _exposure(blocks, around)
 
-    @cached_property
+    @lazy
     def around(self) -> Array:
         """By sample, the mean power within about a tile's reach."""
         return by_sample(self._around, self._period, self._p.nt)
 
-    @cached_property
+    @lazy
     def _own(self) -> Array:
         """No upgoing wave precedes the record's own, so a sample's level is that of the period up to it."""
         return running_mean(self._power, self._period, -1, lag=max(self._period // 2 - 1, 0))

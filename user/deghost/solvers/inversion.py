@@ -55,7 +55,7 @@ class Inversion:
         # The same windows in time, on stretches that are short enough to solve.
         self._tiling = tiling = replace(
             waves.tiling,
-            channels=max(round(STRETCH_DEPTHS * depths.mean() / dx), FEWEST_CHANNELS),
+            channels=max(round(STRETCH_DEPTHS * depths.mean() / dx), waves.tiling.channels // 2, FEWEST_CHANNELS),
             padding=(PADDING, waves.tiling.padding[1]),
             fmax=waves.plane.f[:frequencies][-1],
             extend_cable=False,

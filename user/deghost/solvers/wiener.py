@@ -93,13 +93,13 @@ class Inverse:
         return self._ghosts[window].conj() * (self._waves.plane.above_zero / (self._totals[window] + more_damping))
 
     def upgoing(self) -> Gather:
-        return self._waves.multiply(self._tiles, partial(self._response, 0.0))
+        return self._waves.synthesize(self._tiles.times(partial(self._response, 0.0)))
 
     def again(self, up: Gather) -> Gather:
         """The upgoing part of what the sensor would record of `up`."""
-        waves = self._waves
-        recorded = waves.multiply(Tiles(waves.tiling, up, predict=False), self._ghosts.__getitem__)
-        return waves.multiply(Tiles(waves.tiling, recorded, predict=False), partial(self._response, SECOND_DAMPING))
+        for response in (self._ghosts.__getitem__, partial(self._response, SECOND_DAMPING)):
+            up = self._waves.synthesize(Tiles(self._waves.tiling, up, predict=False).times(response))
+        return up
 
 
 def _signal_to_noise(waves: LocalWaves, window: int, sensors: Sequence[Sensor], gains: Sequence[Array]) -> list[Array]:

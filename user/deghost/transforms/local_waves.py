@@ -1,7 +1,7 @@
 """The engine under every method: a gather as the plane waves of its tiles, and the way back."""
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from deghost.gather import Array, Gather
 from deghost.physics.ghost import power
 from deghost.transforms.extension import extended
-from deghost.transforms.parallel import once_per_geometry
+from deghost.transforms.parallel import lazy, once_per_geometry
 from deghost.transforms.plane_waves import CONE, PlaneWaves
 from deghost.transforms.tiling import SMOOTH, Tiling
 
@@ -28,31 +28,31 @@ class Tiles:
     def __init__(self, tiling: Tiling, record: Gather, predict: bool = True) -> None:
         self.tiling, self.record, self._predict = tiling, record, predict
 
-    @cached_property
+    @lazy
     def fx(self) -> Array:
         """(window, channel, frequency)"""
         return self.tiling.to_fx(self.record.data, self._predict)
 
-    @cached_property
+    @lazy
     def fk(self) -> Array:
         """(window, stretch, wavenumber, frequency)"""
         return self.tiling.cut(self._extended())
 
-    def one_by_one(self) -> Callable[[int], Array]:
-        """Each window of `fk`. For a record that is filtered only once, this keeps the work in the cache."""
+    def times(self, response_of: Callable[[int], Array]) -> Callable[[int], Array]:
+        """By window, `fk` times a response. A record that is filtered only once is cut as it goes, in the cache."""
         if "fk" in vars(self):
-            return self.fk.__getitem__
+            return lambda window: self.fk[window] * response_of(window)
         longer = self._extended()
-        return lambda window: self.tiling.cut(longer[window])
+        return lambda window: self.tiling.cut(longer[window]).__imul__(response_of(window))
 
     def _extended(self) -> Array:
         return extended(self.fx, self.tiling.margins[0], -2, self._predict)
 
-    @cached_property
+    @lazy
     def power(self) -> Array:
         return power(self.fk)
 
-    @cached_property
+    @lazy
     def smooth_power(self) -> Array:
         """On the coarse grid of the tiling's smoother."""
         return self.tiling.smoother.coarsen(self.power)
@@ -126,11 +126,7 @@ class LocalWaves:
         return self.gather(lambda window: self.tiling.from_fk(kernel(window)))
 
     def filter(self, record: Gather, response: Array) -> Gather:
-        return self.multiply(self.tiles(record), partial(self.mean, response))
-
-    def multiply(self, tiles: Tiles, response_of: Callable[[int], Array]) -> Gather:
-        spectra_of = tiles.one_by_one()
-        return self.synthesize(lambda window: spectra_of(window) * response_of(window))
+        return self.synthesize(self.tiles(record).times(partial(self.mean, response)))
 
 
 class _Lines(NamedTuple):

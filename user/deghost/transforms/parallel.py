@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar
 from functools import lru_cache, wraps
 from threading import RLock
-from typing import ParamSpec, TypeVar
+from typing import Any, Generic, ParamSpec, TypeVar
 
 A = TypeVar("A")
 B = TypeVar("B")
@@ -23,6 +23,16 @@ def thread_map(work: Callable[[A], B], items: Iterable[A]) -> list[B]:
         return list(pool.map(work, items))
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+class lazy(Generic[A]):
+    """`cached_property` for one gather's data. Python 3.11's has a lock that makes all gathers wait in turn."""
+
+    def __init__(self, compute: Callable[[Any], A]) -> None:
+        self._compute = compute
+
+    def __get__(self, owner: object, _: type | None = None) -> A:
+        return vars(owner).setdefault(self._compute.__name__, self._compute(owner))
 
 
 def blocks(count: int, size: int) -> list[slice]:

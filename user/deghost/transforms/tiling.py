@@ -14,7 +14,7 @@ import numpy as np
 from deghost.gather import Array, Grid
 from deghost.transforms import fft
 from deghost.transforms.extension import extended
-from deghost.transforms.parallel import thread_map
+from deghost.transforms.parallel import THREADS, thread_map
 from deghost.transforms.smoothing import Smoother
 from deghost.transforms.windows import Windows
 
@@ -30,9 +30,9 @@ class Shape(NamedTuple):
     """How sharply aliases are told apart. An inverse ghost has to decide; a scale on Vz is safer as a mean."""
 
 
-SMOOTH = Shape(26, 34, (0.45, 0.5), (1.12, 1.14), 4)
-PLAIN = Shape(27, 38, (0.28, 0.25), (1.04, 1.12), 2)
-"""A third of the work, for filters that have no notches to resolve."""
+SMOOTH = Shape(26, 34, (0.4, 0.5), (1.05, 1.1), 4)
+PLAIN = Shape(30, 38, (0.25, 0.25), (1.0, 1.04), 2)
+"""Half the work, for filters that have no notches to resolve."""
 TILE_DELAYS = 45
 TILE_CHANNELS = (32, 256)
 SMOOTHED_BINS = 5
@@ -117,6 +117,10 @@ class Tiling:
     def _fade(self) -> Array:
         return np.exp(-self.damping * self.grid.dt * np.arange(self.grid.nt), dtype=np.float32)
 
+    @cached_property
+    def _padded_tapers(self) -> Array:
+        return np.pad(self.times.tapers, ((0, 0), (0, self.nfft - self.times.size)))
+
     def to_fx(self, data: Array, predict: bool = True) -> Array:
         """From (..., channel, time) to (window, ..., channel, frequency)."""
         data = extended(data * self._fade if self.decay else data, self.margins[1], -1, predict)
@@ -132,13 +136,16 @@ class Tiling:
         """Undo `to_fx`, given the spectra of `windows`, or of all. Frequencies left off the end count as zero."""
 
         def piece(window: int) -> Array:
-            return fft.irfft(spectra_of(window), self.nfft)[..., : self.times.size] * self.times.tapers[window]
+            samples = fft.irfft(spectra_of(window), self.nfft)
+            samples *= self._padded_tapers[window]
+            return samples[..., : self.times.size]
 
-        windows = windows or range(len(self.times))
-        pieces = thread_map(piece, windows)
-        data = np.zeros((*pieces[0].shape[:-1], self.times.length), np.float32)
+        windows, spans = windows or range(len(self.times)), self.times.spans
+        pieces = thread_map(piece, windows) if THREADS.get() > 1 else map(piece, windows)
+        data = np.zeros(0, np.float32)
         for window, tapered in zip(windows, pieces, strict=True):
-            data[..., self.times.spans[window]] += tapered
+            data = data if data.size else np.zeros((*tapered.shape[:-1], self.times.length), np.float32)
+            data[..., spans[window]] += tapered
         data = data[..., self.margins[1] :][..., : self.grid.nt]
         return data / self._fade if self.decay else data
 
@@ -157,13 +164,16 @@ class Tiling:
         return np.fft.fft(tiles, axis=-2, norm="forward", out=tiles)
 
     def from_fk(self, tiles: Array) -> Array:
-        """Undo `to_fk`."""
-        return self.join(fft.ifft(tiles, axis=-2))
+        """Undo `to_fk`. `tiles` are overwritten."""
+        return self.join(fft.ifft(tiles, axis=-2, overwrite=True))
 
     def join(self, stretches: Array) -> Array:
-        """From tapered (..., stretch, channel, frequency) to the cable's own channels."""
+        """From tapered (..., stretch, channel, frequency), which are overwritten, to the cable's own channels."""
         parts = np.ascontiguousarray(stretches, np.complex64).view(np.float32)[..., : self.stretches.size, :]
-        joined = self.stretches.merge(parts, axis=-2, tapered=True).view(np.complex64)
+        parts *= self.stretches.tapers[..., None]
+        joined = np.zeros((*parts.shape[:-3], self.stretches.length, stretches.shape[-1]), np.complex64)
+        for index, span in enumerate(self.stretches.spans):
+            joined[..., span, :] += parts[..., index, :, :].view(np.complex64)
         return joined[..., self.margins[0] :, :][..., : self.grid.nx, :]
 
     def by_stretch(self, values: Array) -> Array:

@@ -5,7 +5,7 @@ import numpy as np
 from deghost.gather import Depth, Gather
 from deghost.methods.dual_sensor.merge import MERGE, Merge
 from deghost.methods.dual_sensor.separation import separated
-from deghost.methods.redatuming import field_at, moved
+from deghost.methods.redatuming import field_at
 from deghost.methods.shot import prepare
 from deghost.physics.water import SEAWATER, Water
 from deghost.physics.waves import incidence_cosine, require_propagating
@@ -55,4 +55,4 @@ def separate_locally(
             panel.waves.only_around(share.any(axis=0))
             up = shot.confine(separated(panel, depth, merge), FILTER_ERROR)
             result += share * field_at(panel.waves, shot.total, up, mode, depth, datum).data
-    return shot.restore(p.like(result), moved(depth, datum))
+    return shot.restore(p.like(result), datum is not None)

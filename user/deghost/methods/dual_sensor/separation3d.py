@@ -9,7 +9,7 @@ from deghost.gather import Array, Depth, Spread, level_depth
 from deghost.messages import InputError
 from deghost.methods.dual_sensor.merge import MERGE, Merge
 from deghost.methods.dual_sensor.reconstruction import denser, unaliased_factor
-from deghost.methods.redatuming import field_at_cable, moved, output_weights
+from deghost.methods.redatuming import field_at_cable, output_weights
 from deghost.methods.shot import prepare
 from deghost.physics.ghost import damped_inverse, echo, pressure_ghost, upgoing_part
 from deghost.physics.water import SEAWATER, Water
@@ -101,4 +101,4 @@ def separate_spread(
     if datum is None:
         up = shot.confine(upgoing_part(shot.p, field), INVERSE_ERROR if vz is None else FILTER_ERROR)
         field = field_at_cable(shot.total, up, mode)
-    return shot.restore(field, moved(depth, datum))
+    return shot.restore(field, datum is not None)

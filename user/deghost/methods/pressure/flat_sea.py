@@ -40,7 +40,7 @@ def add_ghost(
     def at_depth(level: float) -> Gather:
         return shot.waves.filter(shot.p, sensor_ghost(echo(shot.plane.kz, level, water.r0), component))
 
-    return shot.restore(at_local_depth(at_depth, depth, shot.plane.highest_k), moved=2 * float(np.max(depth)))
+    return shot.restore(at_local_depth(at_depth, depth, shot.plane.highest_k), moved=True)
 
 
 def remove_ghost(
