@@ -11,6 +11,7 @@ from deghost.physics.ghost import echo, ghost_delay, power, sensor_ghost
 from deghost.transforms.local_waves import LocalWaves, Tiles
 from deghost.transforms.parallel import once_per_geometry, thread_map
 from deghost.transforms.plane_waves import PlaneWaves
+from deghost.transforms.tapers import hann_step
 
 FLOOR = 1e-3
 """The least damping, for the errors of a finite tile, which no noise estimate sees."""
@@ -23,7 +24,10 @@ NOTCH_WIDTHS = (0.06, 0.7)
 """The squared ghost within which a cell lies in a notch, and on its flanks."""
 MISFIT_SHARE = 0.1
 """Much of the power in a notch is signal; only this share of it counts as an error of the ghost's model."""
-LARGEST_MISFIT = 0.2
+FILLED = 0.2
+"""A rough sea fills the notches up to this share."""
+NO_NOTCH, NO_NOTCH_DAMPING = (1.0, 4.0), 0.03
+"""The shares between which a notch is simply not there, and what is then added, for the depth is wrong."""
 SMEAR = 0.08
 """A tile's taper alone leaves up to this share in the notches, and the overlap of the tiles takes it out again."""
 
@@ -122,7 +126,8 @@ def _signal_to_noise(waves: LocalWaves, window: int, sensors: Sequence[Sensor], 
 
 
 def least_damping(misfit: Array) -> Array:
-    return FLOOR + MISFIT_SHARE * np.maximum(misfit - SMEAR, 0)[..., None, None].astype(np.float32)
+    rough = MISFIT_SHARE * np.maximum(np.minimum(misfit, FILLED) - SMEAR, 0)
+    return (FLOOR + rough + NO_NOTCH_DAMPING * hann_step(misfit, *NO_NOTCH))[..., None, None].astype(np.float32)
 
 
 def notch_misfit(heard: Array, gain: Array) -> Array:
@@ -137,4 +142,4 @@ def notch_misfit(heard: Array, gain: Array) -> Array:
         means += [(inside * values).sum(axis=(-2, -1)) / area for values in (gain, heard)]
     low_gain, low, high_gain, high = means
     left = np.maximum(low * high_gain - high * low_gain, 0)
-    return left / (np.maximum(high - low, left / LARGEST_MISFIT) + 1e-100)
+    return left / (np.maximum(high - low, left / NO_NOTCH[1]) + 1e-100)
