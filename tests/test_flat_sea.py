@@ -9,7 +9,7 @@ import deghost
 from deghost import Axis, Gather, InputError, Merge, Water
 from deghost.conditioning.acceleration import integrate
 from deghost.conditioning.mutes import mute_direct
-from deghost.estimation.calibration import check_vz
+from deghost.estimation.vz_check import check_vz
 from deghost.modeling.events import PlaneWave
 from deghost.modeling.flat_sea import model_flat_sea
 from deghost.modeling.noise import add_noise

@@ -247,6 +247,6 @@ def test_an_iteration_that_runs_away_gives_way_to_the_linear_result(monkeypatch)
 def test_a_record_that_is_not_sparse_gets_the_linear_result_and_a_note():
     events = [reflection(t0, 1600, (-1) ** (n * n // 3)) for n, t0 in enumerate(np.geomspace(0.3, 1.6, 90))]
     field = model_flat_sea(events, Axis(400, 0.004), CHANNELS, depth=15.0, wavelet=WAVELET)
-    assert not sparse_field.is_sparse(prepare(field.p))
+    assert not sparse_field.sparseness(prepare(field.p))
     with pytest.warns(UserWarning, match="too close"):
         assert error_db(deghost.sparse_adaptive(field.p, depth=15).field, field.up) < -8

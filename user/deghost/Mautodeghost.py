@@ -1,32 +1,40 @@
 #!/usr/bin/env python3
-"""Deghost with no parameters: estimate the ghost from the data, and choose the method.
+"""Deghost with no parameters: estimate the ghost from the data, and remove it with the sensors that are there.
 
-It finds the effective depth along the cable (tow depth plus waves), the reflectivity, the noise, and the polarity
-and scale of Vz, for each gather. A stated depth is only a hint. It says what it found the first time that it
-makes each choice. Where it finds no ghost, it passes the gather through, with a confidence of 0. Check a
-confidence under 0.5 with sfghostqc.
+For each gather it repairs bad weather, then finds the depth along the cable and from tile to tile, the noise, and the
+polarity and scale of Vz. A stated depth is used unless the data clearly show another. It says what it found the
+first time that each kind of result comes up. With no notch, no stated depth and no Vz, it passes the gather through.
+Check a confidence under 0.5 with sfghostqc. side=both on shot gathers assumes a layered earth.
 
 Example:
     sfautodeghost < p.rsf > up.rsf
-    sfautodeghost < p.rsf vz=vz.rsf vy=vy.rsf depthout=depths.rsf > up.rsf
+    sfautodeghost < p.rsf vz=vz.rsf vy=vy.rsf side=both depthout=depths.rsf > up.rsf
+    sfshotread < boomer.segy section=y | sfautodeghost section=y > up.rsf
 """
 
 from deghost import program
 from deghost.methods.automatic import auto_deghost
+from deghost.program.opening import settings
+from deghost.program.profiles import Profile
 
 
 @program.main
 def main(par: program.Par) -> None:
-    depths = par.string("depthout")  # output for the effective depth by channel; 0 where no ghost was found
+    side = par.string("side", "receiver")  # [receiver,both] whose ghost; the deeper one found is the cable's
+    section = par.bool("section", False)  # each trace is its own shot near zero offset: a profile or a stack
+    depths = par.string("depthout")  # output for the effective depth by channel; 0 where there is none
     confidence = par.string("confidence")  # output for each gather's confidence in that depth, from 0 to 1
-    survey = program.gathers(par)
+    survey = Profile(par, settings(par), par.files.input()) if section else program.gathers(par)
     survey.process(
         auto_deghost,
         {"depths": depths, "confidence": confidence},
+        side=side,
+        section=section,
         water=program.water(par, survey),
         vz=program.optional_vertical_velocity(par, survey, checked=False),
         vy=program.optional_crossline_velocity(par, survey),
         depth=program.optional_depth(par, survey),
+        source_depth=program.source_depth(par, survey),
         vlmo=program.moveout(par),
         fit_direct=program.direct_wave(par),
     )

@@ -3,11 +3,13 @@
 
 The default damps each local plane wave by its own noise-to-signal ratio, and also handles slanted and curved
 cables. method=regularized and method=complex are the whole-gather filters of Koene (2016), equations 1-7 and 1-8,
-which ring on long raw records. side=source on shot gathers assumes a layered earth; on receiver gathers it does not.
+which ring on long raw records. side=both removes the source's ghost in the same inversion. On shot gathers,
+side=source and side=both assume a layered earth, in which a wave leaves the source at its angle at the cable.
 
 Example:
     sfshotread < shots.segy | sfdeghost > up.rsf
     sfdeghost < p.rsf depth=15 > up.rsf
+    sfdeghost < p.rsf side=both depth=15 sdepth=7 > bare.rsf
 """
 
 from deghost import program
@@ -28,7 +30,7 @@ def main(par: program.Par) -> None:
         eps=eps,
         damping=damping,
         water=program.water(par, survey),
-        depth=program.ghost_depth(par, survey),
+        **program.ghost_depths(par, survey),
         fit_direct=program.direct_wave(par),
         **program.output_field(par, survey),
         **program.steering(par),

@@ -14,6 +14,7 @@ _PUBLIC = {
     "messages": ("InputError",),
     "physics.water": ("Water",),
     "estimation.noise": ("NoiseSpectrum",),
+    "conditioning.weather": ("repair",),
     "methods.dual_sensor.merge": ("Merge",),
     "methods.pressure.flat_sea": ("add_ghost", "pressure_to_vz", "remove_ghost"),
     "methods.dual_sensor.separation": ("mirror_sum", "separate"),

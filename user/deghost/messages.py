@@ -1,10 +1,11 @@
 """How the package tells its user about bad input and about its own choices."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+TALLY = "tally: "
 _notes: ContextVar[list[tuple[str, str]] | None] = ContextVar("notes", default=None)
 
 
@@ -27,6 +28,23 @@ def note(text: str, topic: str = "") -> None:
         warnings.warn(text, stacklevel=2)
     else:
         collected.append((text, topic))
+
+
+def tally(what: str, counts: Mapping[str, int]) -> None:
+    """Add to counts that a program prints once, at its end. Outside a program, they are dropped."""
+    collected = _notes.get()
+    if collected is not None:
+        collected += [(name, TALLY + what) for name, count in counts.items() for _ in range(count)]
+
+
+def counted(counts: Mapping[str, int]) -> str:
+    """Such as "1 spike, 2 bursts of swell noise"."""
+
+    def plural(name: str) -> str:
+        head, of, rest = name.partition(" of ")
+        return f"{head}s{of}{rest}"
+
+    return ", ".join(f"{count} {name if count == 1 else plural(name)}" for name, count in counts.items() if count)
 
 
 @contextmanager

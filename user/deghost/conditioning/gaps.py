@@ -5,10 +5,13 @@ import numpy as np
 from deghost.gather import Array, G
 from deghost.physics.ghost import power
 from deghost.transforms import fft
+from deghost.transforms.smoothing import Smoother
 from deghost.transforms.tiling import Tiling
 
 WIDEST_GAP = 8
 PASSES = 3
+SHARPEST = 1e-5
+"""Of the strongest wavenumber's power, which none is taken to lack."""
 
 
 def dead_channels(data: Array) -> Array:
@@ -50,3 +53,30 @@ def _interpolate(cable: Array, is_dead: Array, tiling: Tiling) -> Array:
             change = np.linalg.solve(coupling[..., gaps[:, None] - gaps], gradient[..., gaps, None])
             stretch[:, gaps] -= change[..., 0].swapaxes(1, 2)
     return tiling.from_fx(lambda window: tiling.join(tiles[window])[dead])
+
+
+def least_unlikely(data: Array, guess: Array, noise: Array, smoother: Smoother) -> Array:
+    """The likeliest (window, channel, frequency) behind `data`, which has `noise` of that power in some cells.
+
+    The waves' f-k spectrum is taken from the `guess`, and then from each result in turn.
+    """
+    size, counts = len(smoother.k.shares.T), (noise > 0).sum(axis=1)
+    groups = []
+    for count in np.unique(counts[counts > 0]):
+        window, f = np.nonzero(counts == count)
+        channels = np.nonzero(noise[window, :, f] > 0)[1].reshape(-1, count)
+        groups.append((window[:, None], channels, f[:, None]))
+    for _ in range(PASSES):
+        spectrum = fft.fft(guess, size, axis=1)
+        strength = smoother.coarsen(power(spectrum))
+        penalty = size / smoother.refine(strength + SHARPEST * strength.max(axis=1, keepdims=True) + np.float32(1e-30))
+        coupling, gradient = (fft.ifft(part, axis=1) for part in (penalty, spectrum * penalty))
+        for cells in groups:
+            window, channels, f = cells
+            matrix = coupling[window[..., None], channels[..., None] - channels[:, None], f[..., None]].astype(complex)
+            trust = 1 / noise[cells].astype(float)
+            matrix += trust[..., None] * np.eye(channels.shape[1])
+            guess[cells] -= np.linalg.solve(
+                matrix, (gradient[cells] + trust * (guess[cells] - data[cells]))[..., None]
+            )[..., 0]
+    return guess

@@ -6,22 +6,12 @@ It is no plane wave, so any filter along the cable would spread it over its neig
 import numpy as np
 
 from deghost.gather import Array, Gather
-from deghost.transforms.smoothing import block_means, by_sample, running_mean
+from deghost.transforms.smoothing import NEIGHBOURS, block_means, by_sample, running_mean, usual_level
 from deghost.transforms.tapers import hann_step
 
-NEIGHBOURS = 15
 BLOCK_PERIODS = 3
 STRAY = (6.0, 18.0)
 """Power over that of the neighbours from which a block is doubted, and from which it is brought down to theirs."""
-
-
-def _usual(levels: Array) -> Array:
-    """Close to the median over each channel's neighbours, and far cheaper: medians of three, ever wider apart."""
-    for step in (1, NEIGHBOURS // 5, NEIGHBOURS // 3):
-        middle = np.arange(levels.shape[-2]).clip(step, levels.shape[-2] - 1 - step)
-        a, b, c = (levels.take(middle + shift, axis=-2) for shift in (-step, 0, step))
-        levels = np.maximum(np.minimum(a, b), np.minimum(np.maximum(a, b), c))
-    return levels
 
 
 def stray_noise(record: Gather, period: float, vel: float) -> Array | None:
@@ -34,7 +24,7 @@ def stray_noise(record: Gather, period: float, vel: float) -> Array | None:
     reach = int(NEIGHBOURS / 2 * abs(record.dx) / vel / (BLOCK_PERIODS * period)) + 1
     padded = np.pad(own, [(0, 0)] * (own.ndim - 1) + [(reach, reach)])
     passing = np.maximum.reduce([padded[..., lag : lag + own.shape[-1]] for lag in range(2 * reach + 1)])
-    usual = _usual(passing)
+    usual = usual_level(passing)
     # Beside silence, which is a mute or a gap, there is nothing to compare with.
     excess = np.divide(own, usual, out=np.zeros_like(own), where=usual > 1e-12 * own.max())
     doubted = excess.max(axis=-1) > STRAY[0]

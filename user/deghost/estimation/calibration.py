@@ -1,93 +1,64 @@
-"""Calibration of the motion sensors against the hydrophones."""
+"""The scale of Vz and the sea's reflectivity, from the witnesses of a ghost that has been found."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from deghost.estimation.band import dominant_period, sample_traces
-from deghost.gather import Array, G, Gather
-from deghost.messages import note
-from deghost.physics.ghost import echo, power, pressure_ghost, velocity_ghost
-from deghost.physics.water import Water
-from deghost.transforms import fft
-from deghost.transforms.local_waves import LocalWaves, Tiles
-from deghost.transforms.tapers import fade_ends, hann, hann_step
+from deghost.estimation.ghost_scan import GhostScan
+from deghost.estimation.vz_check import CLEAR_POLARITY, PLAUSIBLE_GAIN, match_vz
+from deghost.gather import Array, Gather
+from deghost.physics.ghost import delayed_echo, power, pressure_ghost, velocity_ghost
+from deghost.transforms.tapers import hann_step
 
-TOW_NOISE_CYCLES = (0.65, 0.9)
-"""For each period of the waves: the band over which tow noise ends."""
-ENVELOPE_PERIODS = 3
-CLEAR_POLARITY = 0.25
-PLAUSIBLE_GAIN = (0.11, 4.0)
-"""Grazing waves are weak on Vz, so a low ratio proves less than a high one."""
-GAIN_TOLERANCE = 1.04
-ROUGH_GAIN_TOLERANCE = 1.5
+LEAST_ERROR = 0.02
+"""In the logarithm of the gain."""
+SHARE_BELOW = 0.4
+"""Energy from the side is weak on Vz, so a quantile under the median is taken of the factors that it asks for."""
 
 
-class Match(NamedTuple):
-    polarity: float
-    """From 1 for Vz that is positive down, to -1 for the opposite."""
-    gain: float
-    """RMS of rho c Vz over that of P; near 1 for a calibrated sensor."""
+class Calibration(NamedTuple):
+    """Vz times `factor` agrees with P. The factor is exactly 1 or -1 unless the scale is clearly off."""
+
+    factor: float
+    reflectivity: float = 0.0
+    """0 if it is not known."""
 
 
-def match_vz(p: Gather, vz: Gather, period: float) -> Match | None:
-    """Energy passes the cable upward before it comes back down, so the flux P Vz opposes the envelope's slope.
-
-    `vz` is in pressure units.
-    """
-    reach, band = ENVELOPE_PERIODS * period / p.dt, over_tow_noise(fft.rfftfreq(p.nt, p.dt), period)
-    ends = fade_ends(p.nt, min(reach, p.nt / 8))
-    pressure, scaled = (fft.irfft(fft.rfft(sample_traces(record) * ends) * band, p.nt) for record in (p, vz))
-    if not (pressure.any() and scaled.any()) or p.nt < 8:
+def rough_calibration(p: Gather, vz: Gather, period: float) -> Calibration | None:
+    """Where no ghost shows: from the order in which energy passes, and equal strength. None if Vz is silent."""
+    match = match_vz(p, vz, period)
+    if match is None:
         return None
-    window = np.fft.rfft(hann(min(max(round(reach), 3), p.nt)), p.nt)
-    flux, energy = (fft.irfft(fft.rfft(pressure * other) * window, p.nt) for other in (scaled, pressure))
-    slope = np.gradient(energy, axis=-1)
-    polarity = -np.sum(flux * slope) / (np.linalg.norm(flux) * np.linalg.norm(slope) + 1e-300)
-    return Match(float(polarity), float(np.linalg.norm(scaled) / np.linalg.norm(pressure)))
+    gain = 1.0 if PLAUSIBLE_GAIN[0] < match.gain < PLAUSIBLE_GAIN[1] else match.gain
+    return Calibration((-1 if match.polarity < -CLEAR_POLARITY else 1) / gain)
 
 
-def over_tow_noise(f: Array, period: float) -> Array:
-    return hann_step(f * period, *TOW_NOISE_CYCLES)
+def calibrate(scan: GhostScan, depths: Array, polarity: int) -> Calibration:
+    """Each sensor under the other's ghost is the same record (Koene, 2016, equation 4-3).
 
-
-def check_vz(p: Gather, vz: G, water: Water) -> G:
-    """Warn if Vz does not look as it was stated to be, and hand it back."""
-    match = match_vz(p, vz * water.impedance, dominant_period(p))
-    if match and match.polarity < -CLEAR_POLARITY:
-        note("Vz seems to have the opposite polarity; if so, switch vzup=")
-    if match and not PLAUSIBLE_GAIN[0] < match.gain < PLAUSIBLE_GAIN[1]:
-        note(f"rho c Vz is {match.gain:.2g} times as strong as P, not about equal; check sensor= and units", "gain")
-    return vz
-
-
-def steep_waves(waves: LocalWaves, period: float) -> Array:
-    """Weights by (wavenumber, frequency) for the cells that are clear of tow noise, of aliases and of grazing."""
-    plane = waves.plane
-    is_steep = plane.kz.real[0] * plane.water.vel > 0.5 * plane.omega.real
-    return is_steep * (np.abs(plane.kx[1:]) > plane.reach).all(axis=0) * over_tow_noise(plane.f, period)
-
-
-def calibrate_vz(waves: LocalWaves, vz: Tiles, polarity: float, depth: float | None, period: float) -> float:
-    """The factor that makes Vz agree with P; exactly 1 or -1 unless its scale is clearly off.
-
-    Where a flat ghost at `depth` fits, each sensor under the other's ghost is the same record (Koene, 2016,
-    equation 4-3), which gives the factor to a per cent. Elsewhere only their equal strength can.
+    Half-way between their notches the two ghosts are equal, and an error in the depth matters least.
     """
-    plane, steep = waves.plane, steep_waves(waves, period)
-    pressure, scaled = waves.guide.fk * steep, vz.fk * (steep * -plane.secant[0])
-    # A median over the tiles: early arrivals come from the side, and are weak on Vz.
-    on_p, on_z = (power(part).sum(axis=(2, 3), dtype=float) for part in (pressure, scaled))
-    loud = on_p >= 3e-3 * on_p.max()
-    factor = float(np.copysign(np.median(np.sqrt(on_p[loud] / (on_z[loud] + 1e-300))), polarity))
-    tolerance = ROUGH_GAIN_TOLERANCE
-    if depth is not None:
-        reflected = echo(plane.kz[0], depth, plane.water.r0)
-        one, other = pressure * velocity_ghost(reflected), scaled * pressure_ghost(reflected)
-        shared, size, other_size = (
-            (a * b.conj()).real.sum(dtype=float) for a, b in ((one, other), (one, one), (other, other))
-        )
-        if abs(shared) > 0.97 * np.sqrt(size * other_size) > 0:
-            factor, tolerance = float(np.sign(shared) * np.sqrt(size / other_size)), GAIN_TOLERANCE
-    is_off = factor and not 1 / tolerance < abs(factor) < tolerance
-    return factor if is_off else float(np.copysign(1, factor))
+    on_p, on_vz, cross, *on_vy = scan.sensors
+    cosine, reflected = (
+        scan.witnesses.cosine[:, None],
+        delayed_echo(2 * np.pi * scan.f, scan.delays_at(depths)[:, None], 1),
+    )
+    even = scan.weights_over_tow_noise / (on_p + on_vz * (on_p.sum() / on_vz.sum()) / cosine**2 + 1e-30)
+    weights = even * reflected.imag**4
+    wanted = (weights * on_p * power(velocity_ghost(reflected) * cosine)).sum(axis=1, dtype=float)
+    # What a wave from the side lacks on Vz, it has on Vy.
+    motion = on_vz * power(pressure_ghost(reflected)) + sum(on_vy) * power(velocity_ghost(reflected))
+    heard = (weights * motion).sum(axis=1, dtype=float)
+    says = scan.witnesses.cosine**8 * scan.witnesses.clarity**0.5 * scan.weights_over_tow_noise.sum(axis=1) + 1e-30
+    low, gain, high = _quantiles(np.log((wanted + 1e-300) / (heard + 1e-300)) / 2, says, (0.2, SHARE_BELOW, 0.7))
+    error = max(high - low, LEAST_ERROR)
+    factor = polarity * float(np.exp(gain * hann_step(abs(gain), error, 2 * error)))
+
+    scale = factor / cosine
+    both, flux = ((says @ (even * part)).sum() for part in (on_p + scale**2 * on_vz, 2 * scale * cross.real))
+    return Calibration(factor, float(np.sqrt(np.clip((both + flux) / (both - flux + 1e-300), 0, 1))))
+
+
+def _quantiles(values: Array, weights: Array, shares: tuple[float, ...]) -> Array:
+    order = np.argsort(values, kind="stable")
+    return np.interp(shares, (np.cumsum(weights[order]) - weights[order] / 2) / weights.sum(), values[order])

@@ -1,117 +1,129 @@
-"""The cable's depth from the notches in the pressure alone, with no knowledge of the wavelet."""
+"""The depths of the cable and the source, from the witnesses of a whole gained record and from what was stated."""
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import Chebyshev, chebyshev
-from scipy import ndimage
 
-from deghost.estimation.band import highest_frequency, mean_spectrum
-from deghost.estimation.delay_scan import DelayScan
-from deghost.estimation.noise import NoiseSpectrum
-from deghost.gather import Array, Gather
-from deghost.physics.ghost import delayed_echo, power, pressure_ghost
-from deghost.physics.water import Water
-from deghost.transforms.slant_panels import Windowing, slants_for
-from deghost.transforms.tapers import fade_ends
+from deghost.estimation.cable_path import likeliest_path, smooth_cable
+from deghost.estimation.ghost_scan import STEP, Fits, GhostScan
+from deghost.gather import Array
+from deghost.transforms.peaks import best_trial
+from deghost.transforms.tapers import hann_step
 
-DEPTH_RANGE = (0.06, 1.3)
-"""In wavelengths."""
-LOWEST_CYCLES = 0.38
-"""Frequencies here are in cycles for each period of the waves."""
-CLIFF = (0.25, 15.0)
-"""A spectrum that falls for good within this many cycles by this many dB has met a recording filter."""
-NOTCH_FLOOR = 0.01
-LEAST_VALLEY_DB = 3.5
-LEAST_MATCH, COMB_MATCH = 0.2, 0.4
-"""A bubble and a shallow water layer also put combs into the spectrum, so a deep ghost needs the better match."""
-CLEAR_MATCH = 0.55
-HINT_WIDTH = 0.5
+ONE_NOTCH, COMB = (0.1, 0.4), (0.3, 0.7)
+"""The shares of a ghost's full pattern from which it counts at all, and in full. A bubble and a water layer put
+shallow combs into the spectrum too, so a ghost with many notches in the band has to show more of its own."""
+NOTCHES_OF_A_COMB = (1.8, 3.5)
+SHARP = (-0.03, 0.12)
+"""Sharp notches also fit twice the depth. A water layer has sharp peaks and round troughs, which do not."""
+WEAK, STRONG, CERTAIN = 0.14, 0.4, 0.7
+"""Scores from which a ghost is taken, from which it overrides a stated depth, and from which it has confidence 1."""
+JUMP = (0.4, 1.5)
+"""What a change of log depth between stretches costs, and its square."""
+NEAR_STATED = 0.12
+"""In log depth. Within this, weak evidence may move a stated depth."""
+NEAR_PICK = 0.07
+LEVEL_PULL = 0.3
+"""Where the ghost is faint, stretches with little evidence of their own keep to the level of the rest."""
+BENT = (0.03, 0.12)
+"""By how much a bent cable must fit better than a level one, to count at all and in full."""
 
 
 class Found(NamedTuple):
-    """Depths by channel, and how well the notches match them, from 0 to 1."""
+    """Depths by stretch of the witnesses, and the score of their ghost. `strength` is its share of a full pattern."""
 
     depths: Array
-    confidence: float
+    score: float
+    strength: float = 1.0
+
+    def is_near(self, stated: Array | float) -> bool:
+        return bool(np.median(np.abs(np.log(self.depths / stated))) < NEAR_STATED)
+
+    @property
+    def confidence(self) -> float:
+        return float(np.clip(self.score / CERTAIN, 0, 1))
 
 
-def usable_band(p: Gather, noise: NoiseSpectrum, period: float) -> float:
-    """The highest frequency at which a notch could show."""
-    (f, heard), step = mean_spectrum(p, np.median), period / (p.nt * p.dt)
-    level = 10 * np.log10(ndimage.uniform_filter1d(heard, int(0.06 / step) | 1) + 1e-9 * heard.max() + 1e-300)
-    beyond, reach = np.maximum.accumulate(level[::-1])[::-1], max(int(CLIFF[0] / step), 1)
-    cliffs = np.flatnonzero(beyond[:-reach] - beyond[reach:] > CLIFF[1])
-    limit = min(highest_frequency(p, noise.at, loss=1e-6), 0.9 / (2 * p.dt))
-    return float(np.floor(min([limit, *f[cliffs[:1] + reach // 2]]) * p.dt * 128 + 1e-6) / (128 * p.dt))
+class Evidence(NamedTuple):
+    """Scores by (stretch, trial depth), and each stretch's say."""
+
+    scores: Array
+    strengths: Array
+    weights: Array
+    depths: Array
+
+    def along(self, path: Array) -> Found:
+        score, strength = (self.weights @ part[np.arange(len(path)), path] for part in (self.scores, self.strengths))
+        return Found(self.depths[path], float(score), float(np.clip(strength, 0, 1)))
+
+    def best(self, allowed: Array | bool = True) -> Found:
+        steps = STEP * np.abs(np.subtract.outer(*[np.arange(len(self.depths), dtype=np.float32)] * 2))
+        says = (self.weights / self.weights.max())[:, None]
+        return self.along(
+            likeliest_path(np.where(allowed, says * self.scores, -1), steps * (JUMP[0] + JUMP[1] * steps))
+        )
+
+    def near(self, stated: Array) -> Found | None:
+        """A ghost within reach of the `stated` depths by stretch, if there is even weak evidence of one."""
+        allowed = np.abs(np.log(self.depths / stated[:, None])) < NEAR_STATED
+        found = self.best(allowed) if allowed.any(axis=1).all() else None
+        return found if found and found.score >= WEAK else None
+
+    def without(self, depths: Array) -> "Evidence":
+        """What is left of a ghost that was taken out is no second one."""
+        apart = np.abs(np.log(self.depths / depths[:, None])) > NEAR_STATED
+        return self._replace(scores=self.scores * (apart if len(self.scores) > 1 else apart.mean(axis=0) > 0.5))
 
 
-def find_depths(p: Gather, noise: NoiseSpectrum, period: float, hint: float | None, water: Water) -> Found | None:
-    """None if the spectra have no valley where any depth would put a notch."""
-    f, heard = mean_spectrum(p, np.median)
-    fmin, fmax = LOWEST_CYCLES / period, usable_band(p, noise, period)
-    band = (f > fmin) & (f < fmax)
-    if fmax < 3 * fmin or band.sum() < 8 or not heard.any():
-        return None
-    shallowest, deepest = (share * period * water.vel for share in DEPTH_RANGE)
-    # A plain slant stack follows an event through its aliases, and keeps its whole band.
-    slants = slants_for(p.grid, water, None, Windowing(None, damping=3.0, aliases=True), fmax)
-    scan = DelayScan(p, slants, max(deepest, 1.5 * (hint or 0)), None, water, neighbours=1)
-    chosen, weights = scan.witnesses
-    if not len(weights):
-        return None
-    trend = Chebyshev.fit(f[band], np.log(heard[band] + 1e-12 * heard.max()), 2)
-    flattening = np.exp((trend(f[band]).max() - trend(np.clip(slants.f, fmin, fmax))) / 2)
-    spectra = scan.spectra(chosen, slants.forward(p, flattening.astype(np.float32)))
-    inside = scan.omega > 2 * np.pi * fmin
-    omega, strength = scan.omega[inside], power(spectra[:, inside])
-    levels = np.log(strength + NOTCH_FLOOR * strength.mean(axis=1, keepdims=True) + 1e-30)
-
-    # Strong, steep arrivals are the best witnesses: wide angles bring guided waves and the groups' own response.
-    emphasis = slants.cosine[chosen[1]] ** 2 * (scan.energy[chosen] / scan.energy.max()) ** 0.4
-    match = scan.by_depth(_match(levels, omega, scan.delays), shallowest, emphasis)
-    valleys = scan.by_depth(_valley(levels + trend(omega / (2 * np.pi)), omega, scan.delays), shallowest, emphasis)
-    leaning = 1.0 if hint is None else 0.5 + 0.5 * np.exp(-0.5 * np.square(np.log(match.depths / hint) / HINT_WIDTH))
-
-    by_stretch = np.where(valleys.scores > LEAST_VALLEY_DB, match.scores, 0)
-    depths, matches = match.best(_near_peak(by_stretch * leaning, match.scores)), by_stretch.max(axis=1)
-    clear = (matches > CLEAR_MATCH) & (np.abs(depths / ndimage.median_filter(depths, 3, mode="nearest") - 1) < 0.15)
-    if clear.mean() >= 0.6:
-        return Found(scan.along_cable(depths, clear), float(matches[clear].mean()))
-    overall = np.where(valleys.overall > LEAST_VALLEY_DB, match.overall, 0)
-    overall *= overall > np.where(match.depths > period * water.vel / 2, COMB_MATCH, LEAST_MATCH)
-    if not overall.any():
-        return None
-    return Found(np.full(p.nx, match.best(_near_peak(overall * leaning, match.overall))), float(overall.max()))
+def _strength(fits: Fits) -> tuple[Array, Array]:
+    """The share of the pattern that is there, and its own size. One that is hardly in the band has neither."""
+    size = fits.size + 0.05 * fits.weight + 1e-30
+    return fits.shared / size, np.sqrt(size / (fits.weight + 1e-30))
 
 
-def _near_peak(choosing: Array, scores: Array) -> Array:
-    """`scores` around the peak of `choosing`, so that what chose a peak does not also shift it."""
-    near = np.abs(np.arange(scores.shape[-1]) - choosing.argmax(axis=-1)[..., None]) <= 3
-    return np.where(near, scores, -1)
+def _says(fits: Fits) -> Array:
+    """The power lets the far channels be heard beside the near ones."""
+    says = fits.weight[:, 0] ** 0.75 + 1e-30
+    return says / says.sum()
 
 
-def _match(levels: Array, omega: Array, delays: Array) -> Array:
-    """The correlation of log spectra with each delay's log ghost, once a parabola is taken out of both."""
-    taper = np.sqrt(fade_ends(len(omega), len(omega) / 8))
-    smooth = np.linalg.qr(chebyshev.chebvander(np.linspace(-1, 1, len(omega)), 2) * taper[:, None])[0]
-
-    def ripple(values: Array) -> Array:
-        values = values * taper
-        values = values - values @ smooth @ smooth.T
-        return values / np.sqrt(np.square(values).sum(axis=1, keepdims=True) + 0.05 * len(omega))
-
-    ghosts = power(pressure_ghost(delayed_echo(omega, delays[:, None], 1.0)))
-    return ripple(levels) @ ripple(np.log(ghosts + 2 * NOTCH_FLOOR)).T
+def notch_evidence(scan: GhostScan, levels: Array, level: bool = False) -> Evidence:
+    """From the witnesses' log spectra. A `level` ghost has one stretch."""
+    fits = scan.notches(levels - scan.arch(levels)).pooled(scan.emphasis[None] if level else scan.by_stretch())
+    strength, size = _strength(fits)
+    comb = hann_step(scan.depths / scan.shallowest, *NOTCHES_OF_A_COMB)
+    credit = hann_step(strength, *(one + comb * (many - one) for one, many in zip(ONE_NOTCH, COMB, strict=True)))
+    overtone = np.roll(strength, -round(np.log(2) / STEP), axis=1)
+    credit *= 1 - comb * hann_step(overtone, *SHARP[::-1])
+    scores = strength * size * credit * (scan.depths >= scan.shallowest) * (scan.depths <= scan.deepest)
+    return Evidence(scores, strength, _says(fits), scan.depths)
 
 
-def _valley(levels: Array, omega: Array, delays: Array) -> Array:
-    """How far, in dB, each delay's first notch in the band lies under its flanks. A wavelet alone is arched."""
-    spacing = 2 * np.pi / delays
-    notch = spacing * np.ceil(omega[0] / spacing + 0.25)
-    flank = np.minimum(spacing / 4, omega[-1] - notch)
+def sensor_evidence(scan: GhostScan, fits: Fits) -> Evidence:
+    """From `GhostScan.sensor_fits`."""
+    pooled = fits.pooled(scan.by_stretch())
+    strength, size = _strength(pooled)
+    return Evidence(
+        np.maximum(strength, 0) * size * (scan.depths <= scan.deepest),
+        np.ones_like(strength),
+        _says(pooled),
+        scan.depths,
+    )
 
-    def at(frequencies: Array) -> Array:
-        return levels[:, np.searchsorted(omega, frequencies).clip(0, len(omega) - 1)]
 
-    return 10 / np.log(10) * ((at(notch - flank) + at(notch + flank)) / 2 - at(notch)) * (flank > spacing / 12)
+def refined(scan: GhostScan, fits: Fits, found: Found, may_bend: bool = True) -> Array:
+    """Depths by channel near those `found`. A cable stays level as far as its bends explain nothing more."""
+    # Early waves may come from the side, and pull the depth up. But only a clear ghost shows in the late ones.
+    pooled = fits.pooled(scan.by_stretch(evenly=float(hann_step(found.score, STRONG, CERTAIN))))
+    strength, size = _strength(pooled)
+    scores, says, trials = strength * size, _says(pooled), np.log(scan.depths)
+    distances = np.abs(trials - np.log(found.depths)[:, None])
+    near = np.where(distances < NEAR_PICK, scores, -1)
+    around = np.where(distances.min(axis=0) < NEAR_PICK, says**2 @ scores / (says @ says), -1)
+    better = says**2 @ near.max(axis=1) / (says @ says) / max(around.max(), 1e-3) - 1
+    level = np.exp(best_trial(around, trials))
+    trust = hann_step(near.max(axis=1), WEAK, STRONG) * says / says.max()
+    pull = LEVEL_PULL * (1 - found.confidence) + 1e-4
+    picks = (trust * np.exp(best_trial(near, trials)) + pull * level) / (trust + pull)
+    curve = smooth_cable(picks, trust + pull, scan.stretches)
+    return level + may_bend * hann_step(better, *BENT) * (curve - level)

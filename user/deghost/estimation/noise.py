@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deghost.gather import Array
+from deghost.gather import Array, Gather
+from deghost.physics.ghost import power
 from deghost.physics.water import Water
+from deghost.transforms import fft
 from deghost.transforms.local_waves import Tiles
 from deghost.transforms.plane_waves import alias_frequency
-from deghost.transforms.tapers import hann_step
+from deghost.transforms.tapers import hann, hann_step
 from deghost.transforms.tiling import Tiling
 
 QUANTILE = 0.25
@@ -17,6 +19,11 @@ BIAS = 1.45
 OWN_SHARE = 0.01
 """Of a tile's own low quantile, where that may be diffractions or aliases as well as noise."""
 ENOUGH_CHANNELS = 12
+BLOCK_PERIODS = 8
+AHEAD = (0.1, 0.01)
+"""Shares of the loudest level under which a trace's start may be, and surely is, noise ahead of the arrivals."""
+HIDDEN_NOISE = 0.03
+"""The share of the quietest signal that is taken as noise where there is no such start."""
 
 
 class NoiseSpectrum(NamedTuple):
@@ -64,3 +71,19 @@ def estimate_noise(tiles: Tiles, water: Water, live: Array | None = None) -> Noi
     share = hann_step(f / alias_frequency(tiling.grid.dx, water), 0.6, 0.3)
     by_tile = np.maximum(steady * gain, share * own) + OWN_SHARE * own
     return Noise(NoiseSpectrum(f, np.median(steady, axis=0)), by_tile[:, :, None])
+
+
+def noise_by_trace(record: Gather, period: float) -> NoiseSpectrum:
+    """With no wavenumbers to tell them apart, only what comes ahead of the arrivals is sure to be noise."""
+    size = min(max(round(BLOCK_PERIODS * period / record.dt), 2), record.nt)
+    blocks, taper = record.data[:, : record.nt // size * size].reshape(record.nx, -1, size), hann(size)
+    spectra = power(fft.rfft(blocks * taper)) / (taper @ taper)
+    levels = np.where((blocks != 0).mean(axis=-1) > 0.9, spectra.mean(axis=-1), np.inf)
+    heard = np.flatnonzero(np.isfinite(levels).any(axis=1))
+    if not len(heard):
+        return NoiseSpectrum(np.zeros(1), np.zeros(1))
+    levels, loudest = levels[heard], spectra[heard].mean(axis=-1)
+    ahead = np.where(np.arange(levels.shape[1]) <= loudest.argmax(axis=1)[:, None], levels, np.inf).min(axis=1)
+    is_noise = hann_step(np.minimum(ahead / loudest.max(axis=1), 1), *AHEAD) * (ahead < 4 * levels.min(axis=1))
+    quietest = np.median(spectra[heard, levels.argmin(axis=1)], axis=0) / np.log(2)
+    return NoiseSpectrum(fft.rfftfreq(size, record.dt), quietest * max(np.median(is_noise), HIDDEN_NOISE))

@@ -1,55 +1,41 @@
-"""Deghosting with nothing given: estimate what the other methods need, and choose among them."""
+"""Deghosting with nothing given: estimate the ghosts once, then apply one estimator to the sensors that are there."""
 
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from deghost.estimation.band import mean_spectrum
-from deghost.estimation.calibration import CLEAR_POLARITY, calibrate_vz, match_vz
-from deghost.estimation.delay_scan import levelled
-from deghost.estimation.depth import CLEAR_MATCH, Found, find_depths, usable_band
-from deghost.estimation.level_fit import fit_echo, fit_notches
-from deghost.gather import Array, Axis, Depth, Gather, Panel
-from deghost.messages import note
-from deghost.methods.dual_sensor.odg import weighted_sensors
+from deghost.conditioning import weather
+from deghost.estimation.calibration import Calibration, rough_calibration
+from deghost.estimation.findings import Findings
+from deghost.estimation.shallow_source import shallow_source
+from deghost.estimation.tile_depths import along_cable, moved
+from deghost.gather import Array, Axis, Depth, Gather, Panel, flat_depth
+from deghost.messages import InputError, require_choice
 from deghost.methods.dual_sensor.separation import separated
-from deghost.methods.multisensor.cross_ghost import crossed
-from deghost.methods.pressure.flat_sea import ESTIMATED_DEPTH_ERROR, pressure_alone
-from deghost.methods.pressure.sparse_field import is_sparse, sparse_field
+from deghost.methods.pressure.flat_sea import ESTIMATED_DEPTH_ERROR, estimated, pressure_alone
+from deghost.methods.pressure.profile import deghost_profile
+from deghost.methods.pressure.sparse_field import sparse_finish
 from deghost.methods.shot import Shot, prepare
-from deghost.physics.ghost import echo, ghost_delay, pressure_ghost
+from deghost.methods.verdict import verdict
 from deghost.physics.water import SEAWATER, Water
 from deghost.solvers.envelope import FILTER_ERROR
-from deghost.solvers.sparse import Shrinker
-from deghost.transforms.plane_waves import alias_frequency
-from deghost.transforms.smoothing import local_mean
+from deghost.transforms.tapers import hann_step
 
-SLANT_SHARE = 0.4
-"""Depths that spread further are a slanted cable, and no longer like a level one under an uneven surface."""
-LEVEL_SHARE = 0.04
-DEEP_NOTCH = 0.035
-CABLE_BEND_WAVELENGTHS = 4
-FLAT_MODEL_MISFIT = 1.5e-3
-WORTH_DENOISING = 1e-4
-ODG_NOISE_GAIN = 0.5
-"""Of two equally noisy sensors whose squared ghosts add up to 4."""
+SIDES = ("receiver", "both")
+SLANT = (0.03, 0.06)
+"""From this spread of depths within a stretch on, as a share of them, each channel's own depth counts."""
+SURE = (0.75, 0.95)
+"""The confidence from which estimated depths bear a closer fit than one for each tile."""
 
 
 class Automatic(NamedTuple):
-    """`depths` is the effective depth by channel, 0 where no ghost was found. `confidence` runs from 0 to 1."""
+    """`depths` is the effective depth by channel, 0 where there is none. `confidence` runs from 0 to 1."""
 
     field: Gather
     depths: Panel
     confidence: Panel
     summary: str
-
-
-class _Choice(NamedTuple):
-    up: Gather | None
-    depths: Array
-    method: str
-    details: str = ""
 
 
 def auto_deghost(
@@ -58,87 +44,84 @@ def auto_deghost(
     vy: Gather | None = None,
     *,
     depth: Depth | None = None,
+    side: str = "receiver",
+    source_depth: float | None = None,
+    section: bool = False,
+    repair: bool = True,
     water: Water = SEAWATER,
     vlmo: float | None = None,
     fit_direct: bool = True,
 ) -> Automatic:
-    """The upgoing pressure from whatever sensors there are. `depth` is only a hint."""
-    hint = None if depth is None else float(np.mean(depth))
-    shot = prepare(p, vz=vz, vy=vy, water=water, vlmo=vlmo, fit_direct=fit_direct)
-    noise = shot.noise("p").ambient
-    found = find_depths(shot.p, noise, shot.period, hint, water)
-    match = None if vz is None else match_vz(shot.p, shot.vz, shot.period)
-    if match and (found or abs(match.polarity) > CLEAR_POLARITY):
-        choice = _with_motion(shot, match.polarity, found)
-    elif found:
-        choice = _pressure_alone(shot, found)
-    elif hint and p.data.any() and ghost_delay(hint, water) * usable_band(shot.p, noise, shot.period) < 1.2:
-        method = "flat-sea deghosting at the stated depth, whose notch is past the band"
-        choice = _Choice(pressure_alone(shot, hint), np.full(p.nx, hint), method)
+    """The upgoing pressure from whatever sensors there are, and with `side="both"` without the source's ghost too.
+
+    Stated depths are used unless the data clearly show others. In a `section`, each trace is its own shot.
+    """
+    require_choice("side", side, SIDES)
+    for name, stated in (("depth", depth), ("sdepth", source_depth)):
+        if stated is not None:
+            flat_depth(stated, name)
+    if section and (vz or vy):
+        raise InputError("section=y takes pressure alone; leave vz= and vy= out")
+    p.require_same_grid(vz=vz, vy=vy)
+    faults, details = weather.Faults(), ""
+    if section:
+        field, found = deghost_profile(p, depth, source_depth, side == "both", water)
     else:
-        choice = _Choice(None, np.zeros(p.nx), "to pass the data through")
-    summary = f"found {_findings(shot, choice, found)}; chose {choice.method}"
-    note(summary, topic=choice.method)
-    field, confidence = p if choice.up is None else shot.restore(choice.up), found.confidence if found else 0.0
-    return Automatic(field, Panel(choice.depths, (p.axes[1],)), Panel(np.array([confidence]), (Axis(1),)), summary)
+        records = {name: record for name, record in (("p", p), ("vz", vz), ("vy", vz and vy)) if record}
+        if repair:
+            records, faults = weather.repair_all(records, water)
+        vz, vy = records.get("vz"), records.get("vy")
+        shot = prepare(records["p"], vz=vz, vy=vy, water=water, vlmo=vlmo, fit_direct=fit_direct)
+        up, found, details = _deghost_shot(shot, depth, source_depth, side == "both")
+        field = records["p"] if up is None else shot.restore(up)
+    summary = verdict(found, depth, source_depth, side == "both", details + faults.phrase(", repaired "), water)
+    depths = np.zeros(p.nx) if found.depths is None else found.depths
+    return Automatic(field, Panel(depths, (p.axes[1],)), Panel(np.array([found.confidence]), (Axis(1),)), summary)
 
 
-def _findings(shot: Shot[Gather], choice: _Choice, found: Found | None) -> str:
-    if not found:
-        return "no ghost notch" + choice.details
-    (low, high), mean = np.quantile(choice.depths, (0.05, 0.95)), float(choice.depths.mean())
-    span = f", {low:.3g} to {high:.3g} m" if high - low > 0.07 * mean else ""
-    notch = f"notch at {1 / ghost_delay(mean, shot.water):.0f} Hz{span}"
-    return f"depth {mean:.3g} m ({notch}), confidence {found.confidence:.2f}, S/N {_snr(shot, 'p')}{choice.details}"
+def _deghost_shot(
+    shot: Shot[Gather], depth: Depth | None, source: float | None, both: bool
+) -> tuple[Gather | None, Findings, str]:
+    found = shot.findings(depth, source)
+    if both and found.source is None and found.scan and found.depths is not None:
+        delays = found.scan.delays_at(found.depths[found.scan.stretches.centres.astype(int)])
+        found = found._replace(source=shallow_source(found.scan.witnesses, delays, shot.water))
+    if "vz" in shot.motion:
+        found = found._replace(calibration=found.calibration or rough_calibration(shot.p, shot.vz, shot.period))
+    shot = _calibrated(shot, found.calibration) if found.calibration else shot.with_motion()
+    if found.depths is None:
+        return shot.confine(separated(shot), FILTER_ERROR) if shot.motion else None, found, ""
+
+    shot = replace(shot, source=found.source if both else None)
+    up, sure = _linear(shot, found, found.depths), float(hann_step(found.confidence, *SURE))
+    up, depths, details = sparse_finish(shot, up, found.depths, sure)
+    return up, found._replace(depths=depths), details
 
 
-def _snr(shot: Shot[Gather], sensor: str) -> str:
-    signal, noise = shot.tiles(sensor).record.data.var(dtype=float), shot.noise(sensor).ambient.power.mean(dtype=float)
-    ratio = 10 * np.log10(signal / (noise + 1e-300) + 1e-9)
-    return f"{round(ratio)} dB" if ratio < 60 else "over 60 dB"
+def _calibrated(shot: Shot[Gather], calibration: Calibration) -> Shot[Gather]:
+    factor = calibration.factor
+    if factor != 1:
+        shot = shot.with_motion(
+            **{name: v * (factor if name == "vz" else abs(factor)) for name, v in shot.motion.items()}
+        )
+    if "vy" not in shot.motion:
+        return shot
+    from deghost.methods.multisensor.pyzsum import inline_vz
+
+    return shot.with_motion(vz=inline_vz(shot))
 
 
-def _pressure_alone(shot: Shot[Gather], found: Found) -> _Choice:
-    """Sparsity needs unaliased events and a clear ghost; without them it would invent the surface."""
-    p, (level, left) = shot.p, fit_notches(shot.waves, float(np.median(found.depths)))
-    spread = np.ptp(np.quantile(found.depths, (0.1, 0.9))) / np.median(found.depths)
-    # Deep notches prove a level cable under a flat sea, and a search for more could only add errors.
-    is_flat = left < DEEP_NOTCH and spread < LEVEL_SHARE
-    depths = np.full(p.nx, level) if is_flat else found.depths
-    is_dense = shot.fmax <= 2 * alias_frequency(p.dx, shot.water) and p.nx >= 32
-    linear = "noise-adaptive flat-sea deghosting"
-    if not (found.confidence >= CLEAR_MATCH and spread <= SLANT_SHARE and is_dense and is_sparse(shot)):
-        depths = levelled(depths)
-        return _Choice(pressure_alone(shot, depths, eps=ESTIMATED_DEPTH_ERROR), depths, linear)
-    up, fit = sparse_field(shot, depths, blind=not is_flat)
-    if fit is None:
-        return _Choice(up, depths, linear)
-    waves = fit.heights - local_mean(fit.heights[None], CABLE_BEND_WAVELENGTHS * shot.wavelength / abs(p.dx), 1)
-    method = f"sparse deghosting under {'a flat sea' if is_flat else 'the estimated surface'}"
-    return _Choice(up, fit.heights, method, f", waves {4 * waves.std():.1f} m, reflectivity {fit.r0:.2f}")
-
-
-def _with_motion(shot: Shot[Gather], polarity: float, found: Found | None) -> _Choice:
-    depth, nx = float(np.median(found.depths)) if found else None, shot.p.nx
-    factor = calibrate_vz(shot.waves, shot.tiles("vz"), polarity, depth, shot.period)
-    details = f", Vz polarity {'reversed' if factor < 0 else 'as stated'}, Vz gain {1 / abs(factor):.3g}"
-    shot = shot.calibrated(factor)
-    details += f", Vz S/N {_snr(shot, 'vz')}"
-    if found is None or depth is None:
-        return _Choice(shot.confine(separated(shot), FILTER_ERROR), np.zeros(nx), "separation", details)
-
-    depth, r0 = fit_echo(shot.waves, shot.tiles("vz"), depth, shot.period)
-    flat, noise, level = (
-        shot.with_plane(water=replace(shot.water, r0=r0)),
-        shot.noise("p").ambient,
-        shot.p.data.var(dtype=float),
-    )
-    up = weighted_sensors(flat, depth, [shot.noise(sensor).by_tile for sensor in ("p", "vz")])
-    f, missed = mean_spectrum(shot.p - shot.waves.filter(up, pressure_ghost(echo(shot.plane.kz, depth, r0))))
-    if (missed - noise.at(f)).mean() < FLAT_MODEL_MISFIT * level:
-        if noise.power.mean() > WORTH_DENOISING * level:
-            up = Shrinker(up, noise.scaled(ODG_NOISE_GAIN).at, shot.fmax, shot.water.vel)(up)
-        return _Choice(up, np.full(nx, depth), "optimal deghosting", f", reflectivity {r0:.2f}{details}")
-    # Crossline waves, an uneven cable or a rough sea: the ghost has to be found wave by wave.
-    method = f"the {len(shot.motion) + 1}-component cross ghost"
-    return _Choice(crossed(shot, found.depths).field, found.depths, method, details)
+def _linear(shot: Shot[Gather], found: Findings, depths: Array) -> Gather:
+    cable = along_cable(depths, shot.plane.tiling, found.confidence)
+    if shot.motion:
+        # Two sensors tell for themselves, cell by cell, how far the echo is off.
+        return estimated(shot, cable._replace(spreads=0 * cable.spreads))
+    # A stated slant is as good as a sure one.
+    sure = hann_step(found.confidence, *SURE) if found.confidence else 1.0
+    by_channel = float(sure * hann_step(np.quantile(cable.spreads / cable.depths, 0.75), *SLANT) * (np.ptp(depths) > 0))
+    up = pressure_alone(shot, depths, eps=ESTIMATED_DEPTH_ERROR) * by_channel if by_channel else shot.p * 0
+    if by_channel == 1:
+        return up
+    if found.scan and found.fits:
+        cable = moved(cable, found.scan, found.fits, depths, found.strength, shot.plane.tiling)
+    return up + estimated(shot, cable) * (1 - by_channel)

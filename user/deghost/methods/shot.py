@@ -10,7 +10,9 @@ from deghost.conditioning.gaps import dead_channels, fill_dead
 from deghost.conditioning.mutes import Live, continue_past_padding, find_live
 from deghost.conditioning.stray_noise import stray_noise
 from deghost.estimation.band import dominant_period, highest_frequency, sample_traces
+from deghost.estimation.findings import Findings, find_ghosts
 from deghost.estimation.noise import Noise, estimate_noise
+from deghost.estimation.witnesses import find_witnesses
 from deghost.gather import Array, Depth, G, Gather, Spread, flat_depth
 from deghost.physics.ghost import ghost_delay
 from deghost.physics.water import SEAWATER, Water
@@ -42,8 +44,10 @@ class Shot(Generic[G]):
     period: float
     plane: PlaneWaves
     focus: int
+    source: float | None = None
+    """The source's depth, if its ghost is to go too."""
     _tiles: dict[str, Tiles] = field(default_factory=dict)
-    _noises: dict[str, Noise] = field(default_factory=dict)
+    noises: dict[str, Noise] = field(default_factory=dict)
 
     @property
     def vz(self) -> G:
@@ -63,7 +67,8 @@ class Shot(Generic[G]):
 
     @lazy
     def envelope(self) -> Envelope:
-        return Envelope(self.p, self.period, min(self.plane.tiling.channels, self.p.nx), self.stray)
+        channels = min(self.plane.tiling.channels, self.p.nx)
+        return Envelope(self.p, self.period, channels, self.stray, ghosts=1 if self.source is None else 2)
 
     @lazy
     def fmax(self) -> float:
@@ -78,17 +83,20 @@ class Shot(Generic[G]):
         return self._tiles[sensor]
 
     def noise(self, sensor: str) -> Noise:
-        if sensor not in self._noises:
+        if sensor not in self.noises:
             tiles = self.tiles(sensor)
-            self._noises[sensor] = estimate_noise(tiles, self.water, self.live and tiles.record.data != 0)
-        return self._noises[sensor]
+            self.noises[sensor] = estimate_noise(tiles, self.water, self.live and tiles.record.data != 0)
+        return self.noises[sensor]
 
-    def calibrated(self, factor: float) -> Self:
-        """With Vz times `factor`, and Vy times its size."""
-        if factor == 1:
-            return self
-        motion = {name: record * (factor if name == "vz" else abs(factor)) for name, record in self.motion.items()}
-        return replace(self, motion=motion, _tiles={"p": self.tiles("p")}, _noises={"p": self.noise("p")})
+    def findings(self, depth: Depth | None = None, source: float | None = None) -> Findings:
+        """The ghosts that the data show, given these stated depths."""
+        motion = [self.tiles(name) for name in ("vz", "vy") if name in self.motion]
+        witnesses = find_witnesses(self.tiles("p"), motion, self.noise("p").ambient, self.period, self.water.vel)
+        return find_ghosts(witnesses, self.period, self.water, depth, source)
+
+    def with_motion(self, **motion: G) -> Self:
+        """With other particle velocities. What was transformed and measured on P stays."""
+        return replace(self, motion=motion, _tiles={"p": self.tiles("p")}, noises={"p": self.noise("p")})
 
     def with_plane(self, **changes: Any) -> Self:
         """With other water, or another crossline slowness. What was transformed and measured stays."""
@@ -140,8 +148,7 @@ def prepare(
     period, live = dominant_period(p), find_live(p.data, dead_channels(p.data))
     delay = 0.0 if depth is None else float(ghost_delay(flat_depth(depth) or float(np.mean(depth)), water))
     local = Tiling.local(p.grid, period, water.vel, delay, shape)
-    # A power of two changes no sample's digits, and keeps squares within single precision.
-    unit = float(2.0 ** np.round(np.log2(p.peak)))
+    unit = unit_of(p)
     given = {name: record * (water.impedance / unit) for name, record in motion.items() if record is not None}
     records = {name: fill_dead(record, local) for name, record in {"p": p / unit, **given}.items()}
     total = records["p"]
@@ -155,6 +162,11 @@ def prepare(
         records = {name: continue_past_padding(record, live, local.margins[1]) for name, record in records.items()}
     plane = plane_waves(local if tiles else Tiling.whole(p.grid, decay), water, vlmo, py)
     return Shot(records.pop("p"), records, total, strays.get("p"), unit, live, period, plane, shape.focus)
+
+
+def unit_of(p: Gather) -> float:
+    """A power of two changes no sample's digits, and keeps squares within single precision."""
+    return float(2.0 ** np.round(np.log2(p.peak)))
 
 
 def _middle_cable(record: Gather) -> Gather:

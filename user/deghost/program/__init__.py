@@ -34,6 +34,7 @@ from deghost.program.options import (
     water,
 )
 from deghost.program.parameters import REQUIRED, Par
+from deghost.program.sides import ghost_depths, source_depth
 
 __all__ = [
     "Par",
@@ -44,6 +45,7 @@ __all__ = [
     "direct_wave",
     "gathers",
     "ghost_depth",
+    "ghost_depths",
     "main",
     "merge",
     "moveout",
@@ -54,6 +56,7 @@ __all__ = [
     "put_depth",
     "sections",
     "slowness",
+    "source_depth",
     "spreads",
     "steering",
     "tiles",

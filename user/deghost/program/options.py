@@ -4,7 +4,7 @@ import os
 from typing import Any
 
 from deghost.conditioning.acceleration import integrate
-from deghost.estimation.calibration import check_vz
+from deghost.estimation.vz_check import check_vz
 from deghost.files import units
 from deghost.messages import InputError
 from deghost.methods.dual_sensor.merge import Merge

@@ -33,11 +33,11 @@ FILTER_ERROR = 3e-4
 class Envelope:
     """The level of a pressure record whose waves have the given `period` in s, and whose tiles have `channels`.
 
-    `stray` is noise that was set aside from it.
+    `stray` is noise that was set aside from it. Each of the `ghosts` that are to go doubles the record's power.
     """
 
-    def __init__(self, p: Gather, period: float, channels: int, stray: Array | None = None) -> None:
-        self._stray = stray
+    def __init__(self, p: Gather, period: float, channels: int, stray: Array | None, ghosts: int = 1) -> None:
+        self._stray, self._share = stray, 0.5**ghosts
         self._p, self._power, self._period = p, np.square(p.data), min(max(round(period / p.dt), 1), p.nt)
         blocks = block_means(self._power, self._period)
         around = local_mean(blocks, AROUND_PERIODS, AROUND_CHANNELS) + np.float32(1e-30)
@@ -59,17 +59,18 @@ class Envelope:
         return np.minimum(self._own * by_sample(1 / (error * self._exposure), self._period, self._p.nt), 1)
 
     def confine(self, up: G, error: float) -> G:
-        """`up`, or where it cannot be trusted half of P, which is all that one sample tells of its upgoing part."""
-        half = self._p.data * 0.5
+        """`up`, or where it cannot be trusted half of P for each ghost, which is all that one sample tells."""
+        half = self._p.data * self._share
         confined = up.data - half
         confined *= self.trust(error)
-        confined += half if self._stray is None else half + self._stray * 0.5
+        confined += half if self._stray is None else half + self._stray * self._share
         return up.like(confined)
 
     def gained_power(self, record: Gather) -> float:
         """Under a gain that levels the louder parts of P."""
         return float(np.mean(np.square(record.data) / (self.around + LOUD * self.around.max())))
 
+    @lazy
     def typical_level(self) -> float:
         """In the louder parts of P, the median level as a share of that within a few periods."""
         near = local_mean(self._power, 5 * self._period, 1)

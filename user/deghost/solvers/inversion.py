@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from deghost.gather import Array, Gather, Panel
-from deghost.physics.ghost import echo, power, sensor_ghost
+from deghost.physics.ghost import echo, power, pressure_ghost, sensor_ghost
 from deghost.solvers import wiener
 from deghost.solvers.stretch_operators import Stretch, solve_in_single_precision
 from deghost.transforms.local_waves import LocalWaves, Tiles
@@ -35,7 +35,10 @@ SHARPER = 0.3
 
 
 class Inversion:
-    """For a cable at `depths`, under a flat sea or under `sea`. `noise` is the steady power by frequency."""
+    """For a cable at `depths`, under a flat sea or under `sea`. `noise` is the steady power by frequency.
+
+    With `source`, the unknown waves lack the ghost of that depth too.
+    """
 
     def __init__(
         self,
@@ -47,9 +50,10 @@ class Inversion:
         frequencies: int | None = None,
         sea: Panel | None = None,
         operator: Operator | None = None,
+        source: float | None = None,
     ) -> None:
         self._waves, self._error, self._component = waves, model_error, component
-        self.has_sea = sea is not None
+        self.has_sea, self._source = sea is not None, source
         self._operator = operator or (lambda stretch, omega, kx: stretch.flat_sea(omega, kx, component))
         x, dx = waves.guide.record.x, abs(waves.tiling.grid.dx)
         # The same windows in time, on stretches that are short enough to solve.
@@ -108,8 +112,9 @@ class Inversion:
         """As (window, alias, wavenumber, frequency), each upgoing wave's power over that of a channel's error."""
         plane, smoother, stretch, hiss = self._plane, self._tiling.smoother, self._stretches[index], self._hiss[index]
         heights = stretch.depths + (0 if stretch.sea is None else stretch.elevation(stretch.x))
-        kz, levels = plane.resolved(plane.kz), np.quantile(heights, np.linspace(0.1, 0.9, 5)).astype(np.float32)
+        kz, levels = plane.resolved_kz, np.quantile(heights, np.linspace(0.1, 0.9, 5)).astype(np.float32)
         gain = np.mean([power(sensor_ghost(echo(kz, h, plane.water.r0), self._component)) for h in levels], axis=0)
+        gain *= 1 if self._source is None else wiener.flat_ghost(plane, self._source).gain
         gain, clear = (self._shares[index] * gain).sum(axis=1), tiles.power[:, index] - hiss
         signal = np.maximum(smoother.coarsen(clear), 0.02 * (hiss @ smoother.f.means.T))
         signal = smoother.refine(signal / (smoother.coarsen(gain) + np.float32(1e-6)))
@@ -136,6 +141,9 @@ class Inversion:
             used, windows = by_wave.any(axis=(0, 1)), np.flatnonzero(by_wave.any(axis=(1, 2)))
             if len(windows):
                 total, upgoing = self._operator(stretch, plane.omega[f[:, 0]], step * orders[used])
+                if self._source is not None:
+                    kz = stretch.kz(plane.omega[f[:, 0]], step * orders[used])
+                    total = total * pressure_ghost(echo(kz, self._source, plane.water.r0))[:, None]
                 yield (f, windows), total, upgoing, by_wave[windows][..., used].swapaxes(0, 1).astype(np.float32)
 
 

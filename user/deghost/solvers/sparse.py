@@ -10,7 +10,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from deghost.gather import Array, Depth, Gather
 from deghost.physics.ghost import power, pressure_ghost
@@ -58,6 +57,8 @@ class Shrinker:
 
     def largest(self, record: Gather) -> Array:
         """By tile, the power of the largest term around it."""
+        from scipy import ndimage
+
         return ndimage.maximum_filter(Tiles(self._tiling, record).power.max(axis=(2, 3)), NEIGHBOURS)[..., None, None]
 
     def __call__(self, record: Gather, least: Array | float = 0.0) -> Gather:
@@ -118,6 +119,8 @@ def sparse_upgoing(
 
 def _surface_update(waves: LocalWaves, screen: Screen, up: Gather, band: Array, wavelength: float) -> Array:
     """A Gauss-Newton step in m towards zero pressure on the surface."""
+    from scipy import ndimage
+
     two_way = 2 * TYPICAL_COSINE * waves.plane.omega.real / waves.plane.water.vel
     sums = np.zeros((2, up.nx))
     for window, (rising, total) in enumerate(zip(waves.tiles(up).fk, waves.guide.fk, strict=True)):

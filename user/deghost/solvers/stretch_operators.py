@@ -42,7 +42,7 @@ class Stretch:
         _, distinct, copies = np.unique(np.abs(kx), return_index=True, return_inverse=True)
         return phasor(-np.outer(x, kx)) * propagator(kz[:, None, distinct], below[:, None]).take(copies, axis=-1)
 
-    def _kz(self, omega: Array, kx: Array) -> Array:
+    def kz(self, omega: Array, kx: Array) -> Array:
         return vertical_wavenumber(omega[:, None], self.water.vel, kx.astype(np.float32))
 
     def _upgoing(self, kx: Array, kz: Array, x: Array, z: Array) -> Array:
@@ -53,7 +53,7 @@ class Stretch:
         return np.interp(x, self.sea_x, self.sea)
 
     def flat_sea(self, omega: Array, kx: Array, component: str = "p") -> tuple[Array, Array]:
-        kz = self._kz(omega, kx)
+        kz = self.kz(omega, kx)
         up = self._upgoing(kx, kz, self.x, self.depths)
         reflected = echo(kz[:, None, :], self.depths.astype(np.float32)[:, None], self.water.r0)
         return up * sensor_ghost(reflected, component), up
@@ -67,7 +67,7 @@ class Stretch:
         x = self.period * fft.fftfreq(count)
         # The sea fades towards the period's ends, where it has to meet itself.
         z = -self.elevation(x) * fft.ifftshift(fade_ends(count, count * self.margin / self.period / 3))
-        kz, down_kz = self._kz(omega, kx), self._kz(omega, step * orders)
+        kz, down_kz = self.kz(omega, kx), self.kz(omega, step * orders)
         up, down = (
             fft.ifft(field, axis=1, overwrite=True)[:, orders]
             for field in (self._upgoing(kx, kz, x, z), self._waves(step * orders, down_kz, x, z))
@@ -96,7 +96,7 @@ class Stretch:
             Green(surface.points, level),
             Green(cable, surface.points),
         )
-        kz = self._kz(omega, kx)
+        kz = self.kz(omega, kx)
         taper = fade_ends(len(level), self.margin / spacing)[:, None]
         # A sheet of line sources of strength kz / 2 radiates a unit plane wave.
         sheets = self._upgoing(kx, kz, level.real, level.imag) * taper * (kz[:, None, :] * np.float32(spacing / 2))

@@ -1,22 +1,20 @@
 """The upgoing wave that best explains one or more ghosted sensors, with weights taken from each tile."""
 
 from collections.abc import Sequence
-from functools import partial, reduce
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from deghost.gather import Array, Gather
+from deghost.gather import Array
 from deghost.physics.ghost import echo, ghost_delay, power, sensor_ghost
 from deghost.transforms.local_waves import LocalWaves, Tiles
-from deghost.transforms.parallel import once_per_geometry, thread_map
+from deghost.transforms.parallel import once_per_geometry
 from deghost.transforms.plane_waves import PlaneWaves
 from deghost.transforms.tapers import hann_step
 
 FLOOR = 1e-3
 """The least damping, for the errors of a finite tile, which no noise estimate sees."""
-SECOND_DAMPING = 0.015
-"""What a second pass adds, so that it does not bring back the ringing that it is there to remove."""
 MOST_DAMPING = 10.0
 """Waves under the noise are weakened, but never removed outright: the noise is only an estimate."""
 TINY = np.float32(1e-24)
@@ -43,7 +41,7 @@ class Ghost(NamedTuple):
 @once_per_geometry
 def flat_ghost(plane: PlaneWaves, depth: float, field: str = "p", frequencies: int | None = None) -> Ghost:
     """The ghost on P, on Vz (`vz`), or on Vz relative to the upgoing pressure (`pressure on vz`)."""
-    ghost = sensor_ghost(echo(plane.resolved(plane.kz), depth, plane.water.r0), field)
+    ghost = sensor_ghost(echo(plane.resolved_kz, depth, plane.water.r0), field)
     ghost = (-ghost / plane.secant if field == "pressure on vz" else ghost)[..., :frequencies]
     return Ghost(ghost, power(ghost), notched_band(plane, depth, field))
 
@@ -71,7 +69,8 @@ def weighted_sum(
     """
     gains = [waves.mean(sensor.ghost.gain, window) for sensor in sensors]
     prior = np.float32(1 if weights is None else 1e-30)
-    weights = _signal_to_noise(waves, window, sensors, gains) if weights is None else weights
+    if weights is None:
+        weights = [1 / damping for damping in signal_and_dampings(waves, window, sensors, gains)[1]]
     total = reduce(np.add, map(np.multiply, weights, gains)) + prior
 
     def term(sensor: Sensor, weight: Array | float) -> Array:
@@ -81,32 +80,10 @@ def weighted_sum(
     return reduce(np.add, map(term, sensors, weights))
 
 
-class Inverse:
-    """`weighted_sum` of one sensor, as a filter that is kept for a second pass."""
-
-    def __init__(self, waves: LocalWaves, sensor: Sensor) -> None:
-        def design(window: int) -> tuple[Array, Array]:
-            gain = waves.mean(sensor.ghost.gain, window)
-            total = gain + 1 / _signal_to_noise(waves, window, [sensor], [gain])[0]
-            return waves.mean(sensor.ghost.response, window), total
-
-        self._waves, self._tiles = waves, sensor.tiles
-        self._ghosts, self._totals = zip(*thread_map(design, range(len(sensor.noise))), strict=True)
-
-    def _response(self, more_damping: float, window: int) -> Array:
-        return self._ghosts[window].conj() * (self._waves.plane.above_zero / (self._totals[window] + more_damping))
-
-    def upgoing(self) -> Gather:
-        return self._waves.synthesize(self._tiles.times(partial(self._response, 0.0)))
-
-    def again(self, up: Gather) -> Gather:
-        """The upgoing part of what the sensor would record of `up`."""
-        for response in (self._ghosts.__getitem__, partial(self._response, SECOND_DAMPING)):
-            up = self._waves.synthesize(Tiles(self._waves.tiling, up, predict=False).times(response))
-        return up
-
-
-def _signal_to_noise(waves: LocalWaves, window: int, sensors: Sequence[Sensor], gains: Sequence[Array]) -> list[Array]:
+def signal_and_dampings(
+    waves: LocalWaves, window: int, sensors: Sequence[Sensor], gains: Sequence[Array]
+) -> tuple[Array, list[Array]]:
+    """The signal's power on the smoother's coarse grid, and by cell each sensor's noise-to-signal ratio."""
     smoother, count = waves.tiling.smoother, gains[0].shape[-1]
     means, noises = [s.tiles.smooth_power[window] for s in sensors], [s.noise[window] + TINY for s in sensors]
     # A sensor tells the signal's power the better, the less noise it has.
@@ -122,7 +99,7 @@ def _signal_to_noise(waves: LocalWaves, window: int, sensors: Sequence[Sensor], 
         floor = least_damping(notch_misfit(clear, gains[0][..., notches]))
     dampings = [noise / signal + floor for noise in noises]
     excess = np.maximum(reduce(np.minimum, dampings) / MOST_DAMPING, 1)
-    return [1 / smoother.refine(damping / excess, count) for damping in dampings]
+    return np.asarray(signal), [smoother.refine(damping / excess, count) for damping in dampings]
 
 
 def least_damping(misfit: Array) -> Array:

@@ -91,16 +91,16 @@ class LocalWaves:
         return self._weights[window]
 
     def mean(self, response: Array, window: int) -> Array:
-        """A response by alias, which may stop short of the last frequency, on the tiles of one window."""
+        """A response by alias, or by (stretch, alias), on the tiles of one window. It may lack the top frequencies."""
         if self._lines is None or response.shape[-1] <= self._lines.first:
-            return response[0]
+            return response[..., 0, :, :]
         first, weights = self._lines.first, self._alias_weights(self._lines, window)
         weights = weights[..., : response.shape[-1] - first]
-        mixed = np.empty((len(weights), *response.shape[1:]), response.dtype)
-        mixed[..., :first] = response[0, :, :first]
-        np.multiply(weights[:, 0], response[0, :, first:], out=mixed[..., first:])
+        mixed = np.empty((len(weights), *response.shape[-2:]), response.dtype)
+        mixed[..., :first] = response[..., 0, :, :first]
+        np.multiply(weights[:, 0], response[..., 0, :, first:], out=mixed[..., first:])
         for alias, start in enumerate(self._lines.starts[1:], 1):
-            mixed[..., start:] += weights[:, alias, :, start - first :] * response[alias, :, start:]
+            mixed[..., start:] += weights[:, alias, :, start - first :] * response[..., alias, :, start:]
         return mixed
 
     def alias_shares(self, window: int) -> Array:

@@ -145,6 +145,10 @@ class PlaneWaves:
         beyond = np.sqrt(np.maximum(kz.imag**2 + k**2 - (CONE * k + SMEARED_CELLS * self._cell) ** 2, 0))
         return k * self._resolved_cosine(kz, band, GHOST_COSINE) - 1j * beyond
 
+    @cached_property
+    def resolved_kz(self) -> Array:
+        return self.resolved(self.kz)
+
     def obliquity(self, kz: Array, band: slice = ALL) -> Array:
         """w / (c kz): F over rho c, where F is the ratio of pressure to Vz in a downgoing wave."""
         if self.is_local:
@@ -158,6 +162,10 @@ class PlaneWaves:
     def secant(self) -> Array:
         """The obliquity of the cells' own waves."""
         return self.obliquity(self.kz)
+
+    @cached_property
+    def cosine(self) -> Array:
+        return 1 / self.secant
 
 
 plane_waves = once_per_geometry(PlaneWaves)

@@ -4,6 +4,8 @@ import numpy as np
 
 from deghost.gather import Array
 
+NEIGHBOURS = 15
+
 
 class Coarse:
     """A coarser grid on one axis, with a node every `step` samples or so."""
@@ -65,6 +67,21 @@ def running_mean(values: Array, size: int, axis: int, lag: int = 0) -> Array:
         if size & width:
             total, done = total + sums[*lead, done : done + count], done + width
     return total * (1 / size)
+
+
+def usual_level(levels: Array) -> Array:
+    """Close to the median over each channel's `NEIGHBOURS`, and far cheaper: medians of three, ever wider apart."""
+    count = levels.shape[-2]
+    for step in (step for step in (1, NEIGHBOURS // 5, NEIGHBOURS // 3) if 2 * step < count):
+        middle = np.arange(count).clip(step, count - 1 - step)
+        a, b, c = (levels.take(middle + shift, axis=-2) for shift in (-step, 0, step))
+        levels = np.maximum(np.minimum(a, b), np.minimum(np.maximum(a, b), c))
+    return levels
+
+
+def boxcar(count: int, size: int) -> Array:
+    """The matrix that takes rows of `count` values to their `running_mean`. It is the faster way for short rows."""
+    return running_mean(np.eye(count, dtype=np.float32), size, -1)
 
 
 def block_means(values: Array, size: int) -> Array:

@@ -71,6 +71,12 @@ class Tiling:
         return cls(grid, *sizes, shape.padding, overlaps=shape.overlaps)
 
     @classmethod
+    def by_trace(cls, grid: Grid, period: float) -> Self:
+        """Each channel is a stretch of its own."""
+        samples = round(SMOOTH.periods * period / grid.dt + 1e-6)
+        return cls(grid, 1, samples, SMOOTH.padding, extend_cable=False, overlaps=(1e-9, SMOOTH.overlaps[1]))
+
+    @classmethod
     def whole(cls, grid: Grid, decay: float = 0.0) -> Self:
         """One tile, as in the papers."""
         return cls(grid, 0, 0, WHOLE_PADDING, decay=min(decay, LARGEST_DECAY))
@@ -156,6 +162,8 @@ class Tiling:
     def cut(self, spectra: Array) -> Array:
         """`to_fk` for a cable that has its margins."""
         stretches = self.stretches
+        if self.nk == 1:
+            return spectra[..., None, :].astype(np.complex64)
         parts, tapers = np.ascontiguousarray(spectra, np.complex64).view(np.float32), stretches.tapers * self.nk
         tiles: Array = np.zeros((*spectra.shape[:-2], len(stretches), self.nk, spectra.shape[-1]), np.complex64)
         for index, span in enumerate(stretches.spans):
@@ -169,6 +177,8 @@ class Tiling:
 
     def join(self, stretches: Array) -> Array:
         """From tapered (..., stretch, channel, frequency), which are overwritten, to the cable's own channels."""
+        if self.nk == 1:
+            return stretches[..., 0, :]
         parts = np.ascontiguousarray(stretches, np.complex64).view(np.float32)[..., : self.stretches.size, :]
         parts *= self.stretches.tapers[..., None]
         joined = np.zeros((*parts.shape[:-3], self.stretches.length, stretches.shape[-1]), np.complex64)

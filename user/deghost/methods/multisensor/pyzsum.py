@@ -9,13 +9,15 @@ from deghost.gather import Array, Depth, Gather, Panel
 from deghost.methods.dual_sensor.merge import MERGE, Merge
 from deghost.methods.dual_sensor.separation import separated, with_low_band
 from deghost.methods.redatuming import output_field
-from deghost.methods.shot import prepare
+from deghost.methods.shot import Shot, prepare
 from deghost.physics.ghost import upgoing_part
 from deghost.physics.water import SEAWATER, Water
 from deghost.physics.waves import incidence_cosine
 from deghost.solvers.envelope import FILTER_ERROR
-from deghost.transforms.slant_panels import WINDOWING, Windowing
+from deghost.transforms.slant_panels import WINDOWING, Slants, Windowing
 from deghost.transforms.tiling import PLAIN
+
+EPS = 0.006
 
 
 class Pyzsum(NamedTuple):
@@ -39,7 +41,7 @@ def pyzsum(
     depth: Depth | None = None,
     merge: Merge = MERGE,
     fk: bool = True,
-    eps: float = 0.006,
+    eps: float = EPS,
     ratio: Ratio = RATIO,
     windowing: Windowing = WINDOWING,
     mode: str = "up",
@@ -55,19 +57,34 @@ def pyzsum(
     """
     shot = prepare(p, vy=vy, vz=vz, water=water, vlmo=vlmo, fit_direct=fit_direct, shape=PLAIN)
     slants = shot.slants(windowing)
-    # The same filter on both sensors keeps tow noise out of their ratio.
-    weights = shot.weights("vy", slants.f) if ratio.smoothing == "ratio" else 1.0
-    on_p, on_y = (slants.forward(record, weights) for record in (shot.p, shot.motion["vy"]))
-    px, inline = slants.px.values, slants.cosine[:, None]
-    py = time_gradient_ratio(on_p, on_y, slants.tau.d, shot.period, px=px, ratio=ratio, water=water)
-
-    # Past its peak the scalar would fall again, however steep the wave.
-    cosine = np.maximum(incidence_cosine(water.vel, px[:, None].astype("f4"), py), np.minimum(inline, eps**0.5))
-    scalar = obliquity_scalar(cosine, eps)
+    py, scalar, crossline = _scalars(shot, slants, ratio, eps)
     scaled = shot.p - separated(shot, depth, merge) * 2 if fk else shot.vz
-    missing = scalar / obliquity_scalar(inline, eps) if fk else scalar
-    up = upgoing_part(shot.p, scaled + p.like(slants.inverse((missing - 1) * slants.forward(scaled))))
+    up = upgoing_part(shot.p, _times(scaled, crossline if fk else scalar, slants))
     if not fk:
         up = with_low_band(shot, shot.waves.tiles(up).fx.__getitem__, depth, merge)
     field = output_field(shot, shot.confine(up, FILTER_ERROR), mode, depth, datum)
     return Pyzsum(field, slants.panel(py, p), slants.panel(scalar, p))
+
+
+def inline_vz(shot: Shot[Gather]) -> Gather:
+    """Vz as it would be if each wave came in the cable's vertical plane."""
+    slants = shot.slants(WINDOWING)
+    return _times(shot.vz, _scalars(shot, slants, RATIO, EPS)[2], slants)
+
+
+def _scalars(shot: Shot[Gather], slants: Slants, ratio: Ratio, eps: float) -> tuple[Array, Array, Array]:
+    """By (stretch, px, tau): py, the scalar on Vz, and the part of that which is due to py."""
+    # The same filter on both sensors keeps tow noise out of their ratio.
+    weights, water = shot.weights("vy", slants.f) if ratio.smoothing == "ratio" else 1.0, shot.water
+    on_p, on_y = (slants.forward(record, weights) for record in (shot.p, shot.motion["vy"]))
+    px, inline = slants.px.values, slants.cosine[:, None]
+    py = time_gradient_ratio(on_p, on_y, slants.tau.d, shot.period, px=px, ratio=ratio, water=water)
+    # Past its peak the scalar would fall again, however steep the wave.
+    cosine = np.maximum(incidence_cosine(water.vel, px[:, None].astype("f4"), py), np.minimum(inline, eps**0.5))
+    scalar = obliquity_scalar(cosine, eps)
+    return py, scalar, scalar / obliquity_scalar(inline, eps)
+
+
+def _times(record: Gather, scalar: Array, slants: Slants) -> Gather:
+    """Only the change passes through tau-p."""
+    return record + record.like(slants.inverse((scalar - 1) * slants.forward(record)))

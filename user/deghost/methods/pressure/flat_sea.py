@@ -1,18 +1,20 @@
 """Adding and removing the ghost of a flat sea on one sensor."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from deghost.gather import Array, Depth, Gather, flat_depth, level_depth
-from deghost.messages import require_choice
+from deghost.messages import InputError, require_choice
 from deghost.methods.redatuming import output_field
 from deghost.methods.shot import Shot, prepare
 from deghost.physics.ghost import damped_inverse, echo, sensor_ghost
 from deghost.physics.water import SEAWATER, Water
-from deghost.solvers.envelope import INVERSE_ERROR
+from deghost.solvers.envelope import FILTER_ERROR, INVERSE_ERROR
+from deghost.solvers.estimator import Estimator, TileDepths
 from deghost.solvers.inversion import MODEL_ERROR, Inversion
-from deghost.solvers.wiener import Inverse, Sensor, flat_ghost, weighted_sum
+from deghost.solvers.wiener import Sensor, flat_ghost, weighted_sum
 from deghost.transforms.depth_nodes import at_local_depth
 
 METHODS = ("adaptive", "regularized", "complex")
@@ -47,6 +49,7 @@ def remove_ghost(
     record: Gather,
     *,
     depth: Depth,
+    source_depth: float | None = None,
     method: str = "adaptive",
     component: str = "p",
     eps: float | None = None,
@@ -65,16 +68,24 @@ def remove_ghost(
     for which `eps` is the share of power that wrong depths may miss. The other two filter the whole gather.
     `regularized` damps all by `eps`, 0.01 by default (Koene, 2016, equation 1-7). `complex` gives the frequency
     an imaginary part of `damping` per second (Koene, equation 1-8; Asgedom et al., 2017, equation 6).
+
+    With `source_depth`, the source's ghost goes in the same division, at the angle of each wave at the cable.
     """
     require_choice("method", method, METHODS)
     require_choice("component", component, COMPONENTS)
+    if source_depth is not None:
+        flat_depth(source_depth, "sdepth")
+        if mode != "up":
+            raise InputError(f"mode={mode} keeps a ghost that side=both removes; leave one of them out")
     decay = {"adaptive": DECAY, "regularized": 0.0, "complex": damping * record.nt * record.dt}[method]
     tiles = tiles and method == "adaptive"
     shot = prepare(record, water=water, vlmo=vlmo, py=py, fit_direct=fit_direct, tiles=tiles, decay=decay, depth=depth)
+    shot = replace(shot, source=source_depth)
     if method == "adaptive":
         up = pressure_alone(shot, depth, component, eps)
     else:
         ghost = flat_ghost(shot.plane, level_depth(depth, f"method={method}"), component).response
+        ghost = ghost if source_depth is None else ghost * flat_ghost(shot.plane, source_depth).response
         up = shot.waves.filter(shot.p, damped_inverse(ghost, (eps or 0.01) if method == "regularized" else 1e-12))
     return output_field(shot, up, mode, depth, datum)
 
@@ -82,35 +93,42 @@ def remove_ghost(
 def pressure_alone(shot: Shot[Gather], depth: Depth, component: str = "p", eps: float | None = None) -> Gather:
     """The noise-adaptive upgoing field."""
     waves, level = shot.waves, flat_depth(depth)
-    if not shot.plane.is_local:
-        return waves.gather(upgoing_spectra(shot, depth, component, eps))
     if level is None:
-        depths, error = np.asarray(depth), eps or MODEL_ERROR
-        return solved(shot, Inversion(waves, shot.noise("p").ambient.at, depths, error, component))
-    inverse = Inverse(waves, Sensor(waves.guide, flat_ghost(shot.plane, level, component), shot.noise("p").by_tile))
-    return shot.envelope.refine(inverse.upgoing(), inverse.again)
+        noise, error = shot.noise("p").ambient.at, eps or MODEL_ERROR
+        return solved(shot, Inversion(waves, noise, np.asarray(depth), error, component, source=shot.source))
+    return estimated(shot, level, component)
+
+
+def estimated(shot: Shot[Gather], cable: float | TileDepths, component: str = "p") -> Gather:
+    """From all of the shot's P and Vz."""
+    sensors = ["p", *{"vz"} & shot.motion.keys()]
+    records, noises = [shot.tiles(name) for name in sensors], [shot.noise(name).by_tile for name in sensors]
+    estimator = Estimator(shot.waves, records, noises, cable, shot.source, component)
+    if not shot.plane.is_local:
+        return estimator.field()
+    if len(sensors) > 1 and shot.source is None:
+        return shot.confine(estimator.field(), FILTER_ERROR)
+    return shot.envelope.refine(estimator.field(), estimator.again)
 
 
 def solved(shot: Shot[Gather], inversion: Inversion) -> Gather:
     def inverse(record: Gather) -> Gather:
         return shot.waves.gather(inversion.upgoing(record).__getitem__)
 
-    if len(shot.plane.tiling.times) == 1 and inversion.has_sea:
+    if not shot.plane.is_local or (len(shot.plane.tiling.times) == 1 and inversion.has_sea):
         return shot.confine(inverse(shot.p), INVERSE_ERROR)
     return shot.envelope.refine(
         inverse(shot.p), lambda up: inverse(shot.waves.gather(inversion.ghosted(up).__getitem__))
     )
 
 
-def upgoing_spectra(
-    shot: Shot[Gather], depth: Depth, component: str = "p", eps: float | None = None, frequencies: int | None = None
-) -> Callable[[int], Array]:
+def upgoing_spectra(shot: Shot[Gather], depth: Depth, frequencies: int) -> Callable[[int], Array]:
     """By window, a first estimate of the upgoing (channel, frequency), at the lowest `frequencies`."""
     waves, noise, level = shot.waves, shot.noise("p"), flat_depth(depth)
     if level is None:
-        solver = Inversion(waves, noise.ambient.at, np.asarray(depth), eps or MODEL_ERROR, component, frequencies)
+        solver = Inversion(waves, noise.ambient.at, np.asarray(depth), MODEL_ERROR, frequencies=frequencies)
         return solver.upgoing(shot.p).__getitem__
-    sensors = [Sensor(waves.guide, flat_ghost(shot.plane, level, component, frequencies), noise.by_tile)]
+    sensors = [Sensor(waves.guide, flat_ghost(shot.plane, level, "p", frequencies), noise.by_tile)]
     return lambda window: waves.tiling.from_fk(weighted_sum(waves, window, sensors))
 
 

@@ -2,29 +2,40 @@
 
 import numpy as np
 
-from deghost.gather import Depth, Gather
+from deghost.estimation.level_fit import fit_notches
+from deghost.gather import Array, Depth, Gather
 from deghost.messages import note
-from deghost.methods.pressure.flat_sea import ESTIMATED_DEPTH_ERROR, pressure_alone
 from deghost.methods.shot import Shot
 from deghost.solvers.envelope import INVERSE_ERROR
-from deghost.solvers.sparse import Sparse, sparse_upgoing
-from deghost.solvers.wiener import Inverse, Sensor, flat_ghost
+from deghost.solvers.estimator import Estimator
+from deghost.solvers.sparse import Shrinker, Sparse, sparse_upgoing
+from deghost.transforms.plane_waves import alias_frequency
+from deghost.transforms.smoothing import local_mean
+from deghost.transforms.tapers import hann_step
 
-SPARSE_LEVEL = 0.3
+SPARSE_LEVEL = (0.3, 0.2)
 """A record is sparse if most of it has less than this share of the level of the next few periods."""
 LARGEST_GROWTH = 1.15
 """Both results explain the record, so power that one has over the other is ringing."""
+FEWEST_CHANNELS = 32
+STEEP = (0.45, 0.35)
+"""Depths that spread by this share are a slanted cable, and no longer like a level one under an uneven surface."""
+DEEP_NOTCH = 0.035
+CABLE_BEND_WAVELENGTHS = 4
+WORTH_DENOISING = (5e-5, 2e-4)
+PAIR_NOISE_GAIN = 0.5
+"""Of two equally noisy sensors whose squared ghosts add up to 4."""
 
 
-def is_sparse(shot: Shot[Gather]) -> bool:
-    """Where events follow each other closely, small tiles hold no few waves, and the fit would invent some."""
-    return shot.envelope.typical_level() < SPARSE_LEVEL
+def sparseness(shot: Shot[Gather]) -> float:
+    """From 1 to 0. Where events follow each other closely, tiles hold no few waves, and a fit would invent some."""
+    return float(hann_step(shot.envelope.typical_level, *SPARSE_LEVEL))
 
 
-def sparse_field(shot: Shot[Gather], depth: Depth, blind: bool = False) -> tuple[Gather, Sparse | None]:
-    """The upgoing pressure, and the sparse fit that it rests on. Without one, it is the linear inverse's."""
-    envelope, stable = shot.envelope, pressure_alone(shot, depth, eps=ESTIMATED_DEPTH_ERROR)
-    if not is_sparse(shot):
+def sparse_field(shot: Shot[Gather], stable: Gather, depth: Depth, blind: bool = False) -> tuple[Gather, Sparse | None]:
+    """The upgoing pressure, and the sparse fit that it rests on. Without one, it is the `stable`, linear estimate."""
+    envelope = shot.envelope
+    if not sparseness(shot):
         note("a gather's events are too close for a sparse inversion, so the linear one was used", "dense")
         return stable, None
     with np.errstate(over="ignore", invalid="ignore"):
@@ -32,10 +43,38 @@ def sparse_field(shot: Shot[Gather], depth: Depth, blind: bool = False) -> tuple
             shot.waves, shot.noise("p").ambient.at, shot.fmax, envelope.trust(INVERSE_ERROR), depth, blind
         )
         # What the sparse field left holds the weak events.
-        ghost = flat_ghost(shot.plane, float(fit.heights.mean()))
-        rest = Inverse(shot.waves, Sensor(shot.waves.tiles(fit.residual), ghost, shot.noise("p").by_tile)).upgoing()
+        left = shot.waves.tiles(fit.residual)
+        rest = Estimator(shot.waves, [left], [shot.noise("p").by_tile], float(fit.heights.mean())).field()
         up = shot.confine(fit.up + rest, INVERSE_ERROR)
         if envelope.gained_power(up) <= LARGEST_GROWTH * envelope.gained_power(stable):
             return up, fit
     note("the sparse inversion did not converge on a gather, so the linear one was used", "diverged")
     return stable, None
+
+
+def sparse_finish(shot: Shot[Gather], linear: Gather, depths: Array, sure: float) -> tuple[Gather, Array, str]:
+    """The `linear` estimate, sharpened as far as the record is a few isolated, unaliased events and the depths `sure`.
+
+    With it come the depths, which now follow any waves, and a phrase on the sea.
+    """
+    p, noise = shot.p, shot.noise("p").ambient
+    share = sure and shot.source is None and p.nx >= FEWEST_CHANNELS and sure * sparseness(shot)
+    if not share or shot.fmax > 2 * alias_frequency(p.dx, shot.water):
+        return linear, depths, ""
+    if shot.motion:
+        # Two sensors have no notches to fill, but the weak plane waves between events are noise.
+        share *= float(hann_step(noise.power.mean() / p.data.var(dtype=float), *WORTH_DENOISING))
+        shrink = Shrinker(linear, noise.scaled(PAIR_NOISE_GAIN).at, shot.fmax, shot.water.vel)
+        return linear + (shrink(linear) - linear) * share if share else linear, depths, ""
+    share *= float(hann_step(np.ptp(np.quantile(depths, (0.1, 0.9))) / np.median(depths), *STEEP))
+    if not share:
+        return linear, depths, ""
+    # Deep notches prove a level cable under a flat sea, and a search for more could only add errors.
+    level, left = fit_notches(shot.waves, float(np.median(depths)))
+    is_flat = left < DEEP_NOTCH and not np.ptp(depths)
+    up, fit = sparse_field(shot, linear, np.full(p.nx, level) if is_flat else depths, blind=not is_flat)
+    if fit is None:
+        return linear, depths, ""
+    waves = fit.heights - local_mean(fit.heights[None], CABLE_BEND_WAVELENGTHS * shot.wavelength / abs(p.dx), 1)
+    sea = f", waves {4 * waves.std():.1f} m, reflectivity {fit.r0:.2f}"
+    return linear + (up - linear) * share, depths + share * (fit.heights - depths), sea

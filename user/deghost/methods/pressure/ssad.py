@@ -15,6 +15,7 @@ from deghost.methods.pressure.adaptive import (
     pooled_result,
     scan_around,
 )
+from deghost.methods.pressure.flat_sea import ESTIMATED_DEPTH_ERROR, pressure_alone
 from deghost.methods.pressure.sparse_field import sparse_field
 from deghost.methods.shot import prepare
 from deghost.physics.ghost import damped_inverse, delayed_echo, pressure_ghost
@@ -65,7 +66,9 @@ def sparse_adaptive(
         pooled = scan.pooled(score, float(np.mean(depth)), shallowest)
         excess = pooled.scores - np.median(pooled.scores, axis=1, keepdims=True)
         depths = depths_by_channel(scan, pooled, np.maximum(excess, 0) * ndimage.maximum_filter1d(is_peak(excess), 3))
-        up = shot.total if depths is None else sparse_field(shot, depths)[0]
+        up = shot.total
+        if depths is not None:
+            up = sparse_field(shot, pressure_alone(shot, depths, eps=ESTIMATED_DEPTH_ERROR), depths)[0]
         return pooled_result(scan, shot, up, depths, depth, mode, datum)
 
     def peaks(spectra: Array) -> Array:

@@ -1,0 +1,81 @@
+"""Where in (window, channel, frequency) a record holds noise that only a few channels hear, and how much."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from deghost.gather import Array
+from deghost.physics.ghost import power
+from deghost.transforms.smoothing import Coarse, running_mean, usual_level
+
+SPOILT, DOUBTED = 16.0, 2.5
+"""Power over the usual from which a cell is spoilt, and from which one beside such a cell is."""
+GROWTH = 4
+QUIET = 1e-3
+"""Of the power at the strongest frequency. Nothing fainter is worth a repair."""
+SMOOTH_PHASE = 0.45 * np.pi
+"""Up to this change from channel to channel, a wave has a roughness of under an eighth of its power."""
+ROUGH = (0.4, 0.02)
+"""The share of a cell's power that must be rough for it to be spoilt, and doubted, over what a wave could have."""
+FOURTH_DIFFERENCE_GAIN = 70
+CALM_QUANTILE = 0.3
+
+
+class Spoilt(NamedTuple):
+    """By (window, channel, coarse frequency): the power of the noise, 0 in sound cells, and that of the rest."""
+
+    noise: Array
+    rest: Array
+
+
+def find_spoilt(spectra: Array, dead: Array, coarse: Coarse, phases: Array) -> Spoilt | None:
+    """`phases` is by coarse frequency the most that a wave in water turns from one channel to the next."""
+    levels = power(spectra) @ coarse.means.T
+    swell = _swell(spectra, dead, levels, coarse, phases)
+    usual = usual_level(levels)
+    # A wave reaches the neighbours at other times. Beside silence there is nothing to compare with.
+    passing = _spread(usual, 0)
+    bar = np.where(usual > 1e-12 * levels.max(), passing + QUIET * passing.max(axis=2, keepdims=True), np.inf)
+    loud = levels > SPOILT * bar
+    if not (loud.any() or swell.any()):
+        return None
+    loud = _grown(loud, levels > DOUBTED * usual)
+    rest = np.minimum(usual, np.maximum(levels - swell, 0.01 * levels))
+    return Spoilt(np.where(swell > 0, swell, loud * (levels - usual)), rest)
+
+
+def _swell(spectra: Array, dead: Array, levels: Array, coarse: Coarse, phases: Array) -> Array:
+    """Bursts can be wider than any neighbourhood. But long waves are smooth along the cable, and swell noise is not."""
+    noise, low = np.zeros_like(levels), int(np.searchsorted(phases, SMOOTH_PHASE))
+    means = coarse.means[:low, : np.count_nonzero(coarse.means[:low].any(axis=0))]
+    rough = power(np.diff(spectra[..., : means.shape[1]], 4, axis=1)) @ means.T / FOURTH_DIFFERENCE_GAIN
+    rough = np.pad(rough * ~_spread(_spread(dead, 0), 0)[2:-2, None], ((0, 0), (2, 2), (0, 0)), mode="edge")
+    own = running_mean(levels[..., :low], 5, 1)
+    leak = own * ((2 * np.sin(phases[:low] / 2)) ** 8 / FOURTH_DIFFERENCE_GAIN).astype(np.float32)
+    heard = rough[rough.any(axis=2)]
+    if not heard.size:
+        return noise
+    calm = np.quantile(heard[::7], CALM_QUANTILE, axis=0).astype(np.float32)
+    calm = np.maximum(calm, np.quantile(rough[:, ::3], CALM_QUANTILE / 3, axis=1, keepdims=True).astype(np.float32))
+    # A loud wave at a window's edge leaks into the lowest frequencies, and unevenly.
+    audible = QUIET * running_mean(_spread(levels.max(axis=2, keepdims=True), 0), 5, 1)
+    spoilt = (rough > 2 * SPOILT * calm + audible) & (rough > leak + ROUGH[0] * own)
+    spoilt[..., 0] &= low == 1
+    if spoilt.any():
+        noise[..., :low] = rough * _grown(spoilt, (rough > 2 * DOUBTED * calm) & (rough > leak + ROUGH[1] * own))
+    return noise
+
+
+def _grown(seeds: Array, allowed: Array) -> Array:
+    for _ in range(GROWTH):
+        seeds = seeds | allowed & (_spread(seeds, 0) | _spread(seeds, 1) | _spread(seeds, 2))
+    return seeds
+
+
+def _spread(values: Array, axis: int) -> Array:
+    """The largest of each value and its two neighbours."""
+    along = np.moveaxis(values, axis, 0)
+    spread = along.copy(order="K")
+    np.maximum(spread[1:], along[:-1], out=spread[1:])
+    np.maximum(spread[:-1], along[1:], out=spread[:-1])
+    return np.moveaxis(spread, 0, axis)

@@ -1,0 +1,153 @@
+"""How well a ghost from each trial depth explains each witness, with no knowledge of the wavelet."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from deghost.estimation.vz_check import over_tow_noise
+from deghost.estimation.witnesses import Witnesses
+from deghost.gather import Array
+from deghost.physics.ghost import delayed_echo, ghost_delay, power, pressure_ghost
+from deghost.physics.water import Water
+from deghost.physics.waves import phasor
+from deghost.transforms.smoothing import boxcar
+
+STEP = 0.0125
+"""Between trial depths, in their logarithm."""
+NOTCH_FLOOR = 0.08
+TREND_DEGREE = 3
+CLIFF = (0.25, 15.0)
+"""A spectrum that falls for good within this many cycles a period by this many dB has met a recording filter."""
+LOWEST_CLIFF = 1.5
+HEARD_BY = 0.02
+"""The share of the witnesses that must be clear of the noise at a frequency."""
+
+
+class Fits(NamedTuple):
+    """A least-squares fit of the ghost's pattern, by (..., trial depth). A true ghost has `shared` equal to `size`."""
+
+    shared: Array
+    size: Array
+    weight: Array
+
+    def pooled(self, members: Array) -> "Fits":
+        """Sums over the witnesses, with the weights `members` by (..., witness)."""
+        return Fits(*(members.astype(np.float32) @ part for part in self))
+
+
+class GhostScan:
+    """Trial `depths` run from where the first notch enters the band, or an octave past it for Vz, to `deepest` m."""
+
+    def __init__(self, witnesses: Witnesses, period: float, deepest: float, water: Water) -> None:
+        self.witnesses, self.stretches, self.water = witnesses, witnesses.stretches, water
+        # Steep, clear waves are the best witnesses: wide angles bring guided waves and the groups' own response.
+        self.emphasis = witnesses.cosine**8 * witnesses.clarity
+        weights = witnesses.weights * self.emphasis[:, None]
+        band = _usable_band(witnesses.f, _mean_shape(witnesses.levels, weights), weights.sum(axis=0), period)
+        self.f, self.levels, self.weights = witnesses.f[band], witnesses.levels[:, band], witnesses.weights[:, band]
+        self.sensors = [values[:, band] for values in witnesses.sensors]
+        self.weights_over_tow_noise = self.weights * over_tow_noise(self.f, period)
+        per_metre = float(ghost_delay(1.0, water))
+        self.shallowest, self.deepest = 1 / (per_metre * self.f[-1]), deepest
+        shifts = np.round(-np.log(witnesses.cosine) / STEP).astype(int)
+        lowest = self.shallowest / (2.2 if witnesses.sensors else 1)
+        steps = np.arange(
+            *(int(np.log(end / (period * water.vel)) // STEP) for end in (lowest, 2.05 * max(deepest, lowest)))
+        )
+        self.depths = period * water.vel * np.exp(STEP * steps)
+        # On a logarithmic grid, a wave's angle only shifts its scores.
+        self._delays = per_metre * self.depths[0] * np.exp(STEP * np.arange(-shifts.max(), len(steps)))
+        self._columns = shifts.max() - shifts[:, None] + np.arange(len(steps))
+
+    def by_stretch(self, evenly: float = 0.0) -> Array:
+        """As (stretch, witness), for `Fits.pooled`. With `evenly` 1, the late record counts as much as the early."""
+        emphasis = self.witnesses.cosine ** (4 * evenly) * self.emphasis ** (1 - evenly)
+        return (self.witnesses.stretch == np.c_[: len(self.stretches)]) * emphasis
+
+    def without(self, levels: Array, depths: Array, strength: float) -> Array:
+        """`levels` with that share of a ghost's pattern taken out."""
+        return levels - np.float32(strength) * log_ghost(self.f, self.delays_at(depths))
+
+    def delays_at(self, depths: Array) -> Array:
+        """For each witness, from one depth or from one for each stretch."""
+        own = np.broadcast_to(depths, len(self.stretches))[self.witnesses.stretch]
+        return ghost_delay(own, self.water, self.witnesses.cosine)
+
+    def _by_depth(self, shared: Array, size: Array, weights: Array) -> Fits:
+        shared, size = (np.take_along_axis(part, self._columns, axis=1) for part in (shared, size))
+        return Fits(shared, size, weights.sum(axis=1, keepdims=True))
+
+    def arch(self, levels: Array) -> Array:
+        """The wavelet, its filters and absorption all arch the spectrum, and only a notch makes a valley in it."""
+        shape = _mean_shape(levels, self.weights * self.emphasis[:, None])
+        return _upper_hull(np.log(self.f), shape @ boxcar(len(self.f), 3)).astype(np.float32)
+
+    def notches(self, ripple: Array, degree: int = TREND_DEGREE) -> Fits:
+        """Of log spectra without the wavelet. Each witness also has a trend of its own."""
+        weights, patterns = self.weights, log_ghost(self.f, self._delays)
+        trends = legendre.legvander(np.linspace(-1, 1, len(self.f)), degree).astype(np.float32)
+        products = (trends[:, :, None] * trends[:, None]).reshape(len(trends), -1)
+        normal = (weights @ products).reshape(-1, degree + 1, degree + 1).astype(float)
+        normal += (1e-4 * normal[:, :1, :1] + 1e-12) * np.eye(degree + 1)
+        basis = np.linalg.inv(np.linalg.cholesky(normal)).astype(np.float32) @ (weights[:, None] * trends.T)
+        ripple = _less_mean(ripple, weights)
+        on_trends = (basis.reshape(-1, len(self.f)) @ patterns.T).reshape(len(basis), degree + 1, -1)
+        shared = (weights * ripple) @ patterns.T - ((basis @ ripple[..., None]).swapaxes(1, 2) @ on_trends)[:, 0]
+        size = weights @ np.square(patterns).T - np.einsum("wtd,wtd->wd", on_trends, on_trends)
+        return self._by_depth(shared, np.maximum(size, 0), weights)
+
+    def sensor_fits(self) -> tuple[Fits, Fits]:
+        """Of P against Vz, if that is positive down and if it is positive up.
+
+        Each is weak where the other is strong, and which one leads by a quarter cycle changes at each notch. The
+        wavelet, the source's ghost and the water layer are the same on both, so only the cable's ghost shows.
+        """
+        (on_p, on_vz, cross, *_), smooth, weights = self.sensors, boxcar(len(self.f), 3), self.weights_over_tow_noise
+        on_p, on_vz = (np.sqrt(values @ smooth) + np.float32(1e-18) for values in (on_p, on_vz))
+        lead, balance = cross.imag @ smooth / (on_p * on_vz), np.log(on_vz / on_p)
+        balance = np.tanh(_less_mean(balance, weights))
+        phases = phasor(2 * np.pi * self.f * self._delays[:, None])
+        in_phase, quadrature = (
+            (weights * _less_mean(balance, weights)) @ phases.real.T,
+            (weights * lead) @ phases.imag.T,
+        )
+        size = np.broadcast_to(weights.sum(axis=1, keepdims=True), in_phase.shape)
+        return self._by_depth(in_phase - quadrature, size, weights), self._by_depth(
+            in_phase + quadrature, size, weights
+        )
+
+
+def log_ghost(f: Array, delays: Array, floor: float = NOTCH_FLOOR) -> Array:
+    """The log power of a ghost, as (delay, frequency)."""
+    return np.log(power(pressure_ghost(delayed_echo(2 * np.pi * f, delays[:, None], 1.0))) + np.float32(floor))
+
+
+def _less_mean(values: Array, weights: Array) -> Array:
+    return values - (weights * values).sum(axis=1, keepdims=True) / weights.sum(axis=1, keepdims=True).clip(1e-9)
+
+
+def _mean_shape(levels: Array, weights: Array) -> Array:
+    """The mean log spectrum. Summing mean slopes leaves no step where a witness drops out."""
+    slopes = (np.diff(levels) * weights[:, 1:]).sum(axis=0) / (weights[:, 1:].sum(axis=0) + 1e-30)
+    return np.concatenate([[0], np.cumsum(slopes)])
+
+
+def _usable_band(f: Array, shape: Array, heard: Array, period: float) -> slice:
+    beyond, reach = np.maximum.accumulate(shape[::-1])[::-1], max(round(CLIFF[0] / period / (f[1] - f[0])), 1)
+    cliffs = np.flatnonzero(beyond[:-reach] - beyond[reach:] > CLIFF[1] * np.log(10) / 10) + reach // 2
+    cliffs = cliffs[f[cliffs] * period > LOWEST_CLIFF]
+    return slice(max(min([np.count_nonzero(heard >= HEARD_BY * heard.max()), *cliffs[:1]]), 2 * TREND_DEGREE))
+
+
+def _upper_hull(x: Array, y: Array) -> Array:
+    """The lowest concave curve over the points."""
+    points: list[tuple[float, float]] = []
+    for right, top in zip(x.tolist(), y.tolist(), strict=True):
+        while len(points) > 1:
+            (x0, y0), (x1, y1) = points[-2:]
+            if (y1 - y0) * (right - x0) > (top - y0) * (x1 - x0):
+                break
+            points.pop()
+        points.append((right, top))
+    return np.interp(x, *np.transpose(points))

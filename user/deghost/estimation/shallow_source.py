@@ -1,0 +1,49 @@
+"""The depth of a source whose first notch lies just past the band, from the way that its spectrum changes with angle.
+
+The wavelet is the same at all angles, and the ghost is not. Absorption also differs between waves, so this is rough.
+"""
+
+import numpy as np
+
+from deghost.estimation.ghost_scan import log_ghost
+from deghost.estimation.witnesses import Witnesses
+from deghost.gather import Array
+from deghost.physics.ghost import ghost_delay
+from deghost.physics.water import Water
+from deghost.transforms.peaks import best_trial
+
+TRIALS = np.geomspace(0.4, 1.25, 20)
+"""Shares of the depth whose notch is at the top of the band."""
+HEARD_BY = 0.1
+LEAST_GAIN = 0.05
+"""The share of the witnesses' differences that the ghost must explain."""
+IN_BAND = 1.1
+"""A notch this far inside the band would have shown, so such a fit is that of something else."""
+ROUNDS = 12
+
+
+def shallow_source(witnesses: Witnesses, cable_delays: Array, water: Water) -> float | None:
+    """`cable_delays` are those of the cable's ghost, by witness."""
+    f, cosine = witnesses.f, witnesses.cosine
+    weights = witnesses.weights * (witnesses.clarity * cosine**2)[:, None]
+    heard = weights.sum(axis=0)
+    depths = TRIALS / f[heard >= HEARD_BY * heard.max()][-1] / ghost_delay(1.0, water)
+    levels = witnesses.levels - log_ghost(f, cable_delays)
+    left = np.array([
+        _unexplained(levels - log_ghost(f, ghost_delay(depth, water, cosine), 0.02), weights, witnesses.window)
+        for depth in depths
+    ])  # fmt: skip
+    is_clear = left.min() < (1 - LEAST_GAIN) * left[0] and TRIALS[left.argmin()] < IN_BAND
+    return float(best_trial(-left, depths)) if is_clear else None
+
+
+def _unexplained(levels: Array, weights: Array, windows: Array) -> float:
+    """By one wavelet for all, a level for each witness, and the slope that absorption gives each window."""
+    ramp = np.linspace(-1, 1, levels.shape[1])
+    ramp = ramp - (weights @ ramp / (weights.sum(axis=1) + 1e-30))[:, None]
+    for _ in range(ROUNDS):
+        for axis in (1, 0):
+            levels = levels - (weights * levels).sum(axis, keepdims=True) / (weights.sum(axis, keepdims=True) + 1e-30)
+        along, size = (np.bincount(windows, (weights * ramp * part).sum(axis=1)) for part in (levels, ramp))
+        levels = levels - ramp * (along / (size + 1e-30))[windows, None]
+    return float((weights * np.square(levels)).sum())

@@ -1,0 +1,66 @@
+"""How the ghost's depth changes from tile to tile: waves lift the surface, and energy from the side shortens delays."""
+
+import numpy as np
+
+from deghost.estimation.ghost_scan import STEP, Fits, GhostScan
+from deghost.gather import Array
+from deghost.solvers.estimator import TileDepths
+from deghost.transforms.tiling import Tiling
+
+DOUBT = 0.03
+"""The share by which a depth may be off if the data do not confirm it. It falls to 0 as the confidence grows."""
+SHIFTS = np.arange(-36, 13)
+"""Trial depths from 0.64 to 1.16 times the cable's."""
+SHIFT_WIDTHS = (0.15, 0.05)
+"""In log depth, how far up and down a tile's ghost is likely to move if it does."""
+MOVED, CALM_TILES = 0.01, 2
+"""The share of a window's tiles that move is found from them all, and from this many more of which that share does."""
+SHARPNESS = 0.25
+"""Log likelihood for each unit of fit: neighbouring frequencies and waves are far from independent."""
+SIDE_SPREAD = 0.5
+"""Energy from the side comes at many angles within a tile; their spread is this share of their mean effect."""
+
+
+def along_cable(depths: Array, tiling: Tiling, confidence: float) -> TileDepths:
+    """For a cable at `depths` by channel."""
+    doubt = DOUBT * (1 - confidence) ** 2
+    shares = tiling.stretches.shares / tiling.stretches.shares.sum(axis=1, keepdims=True)
+    inside = tiling.by_stretch(depths)[:, : tiling.stretches.size]
+    means = (shares * inside).sum(axis=1) if np.ptp(depths) else np.full(len(inside), depths[0])
+    spreads = np.sqrt((shares * np.square(inside - means[:, None])).sum(axis=1) + np.square(doubt * means))
+    return TileDepths(*(np.tile(values, (len(tiling.times), 1)) for values in (means, spreads)))
+
+
+def moved(cable: TileDepths, scan: GhostScan, fits: Fits, depths: Array, strength: float, tiling: Tiling) -> TileDepths:
+    """`cable` with each tile's mean and spread over its trial depths, weighed by their likelihood."""
+    witnesses = scan.witnesses
+    channels = scan.stretches.centres.astype(int)[witnesses.stretch]
+    own = np.log(depths[channels] / scan.depths[0]) / STEP
+    likelihood = fits.shared - strength / 2 * fits.size
+    columns = np.clip(own[:, None] + SHIFTS, 0, len(scan.depths) - 1.001)
+    below, above = (np.take_along_axis(likelihood, columns.astype(int) + step, axis=1) for step in (0, 1))
+    likelihood = below + (columns % 1) * (above - below)
+
+    distances = np.abs(channels + tiling.margins[0] - tiling.stretches.centres[:, None]) / tiling.stretches.size
+    members = np.maximum(1 - 2 * distances, 0) * witnesses.cosine**2
+    by_tile = np.stack([members[:, own] @ likelihood[own] for own in witnesses.window == np.c_[: witnesses.windows]])
+    shifts = STEP * SHIFTS
+    prior = np.exp(-0.5 * np.square(shifts / np.where(shifts < 0, *SHIFT_WIDTHS)))
+    odds = _posterior(
+        np.exp(SHARPNESS * strength * (by_tile - by_tile.max(axis=-1, keepdims=True))), prior / prior.sum()
+    )
+    mean = odds @ shifts
+    variance = np.maximum(odds @ shifts**2 - mean**2, 0) + np.square(SIDE_SPREAD * np.minimum(mean, 0))
+    return TileDepths(cable.depths * np.exp(mean), np.hypot(cable.spreads, cable.depths * np.sqrt(variance)))
+
+
+def _posterior(likelihood: Array, if_moved: Array) -> Array:
+    """By (window, stretch, shift). Most tiles of most shots stay where the cable is."""
+    share = np.full((len(likelihood), 1, 1), 0.5)
+    for _ in range(8):
+        moving = share * if_moved * likelihood
+        odds = moving + (1 - share) * (SHIFTS == 0) * likelihood + 1e-300
+        total = odds.sum(axis=-1, keepdims=True)
+        share = (moving / total).sum(axis=(1, 2), keepdims=True) + CALM_TILES * MOVED
+        share /= likelihood.shape[1] + CALM_TILES
+    return odds / total

@@ -1,0 +1,57 @@
+"""A quick check of Vz against the hydrophones, which needs no depth."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from deghost.estimation.band import dominant_period, sample_traces
+from deghost.gather import Array, G, Gather
+from deghost.messages import note
+from deghost.physics.water import Water
+from deghost.transforms import fft
+from deghost.transforms.tapers import fade_ends, hann, hann_step
+
+TOW_NOISE_CYCLES = (0.65, 0.9)
+"""For each period of the waves: the band over which tow noise ends."""
+ENVELOPE_PERIODS = 3
+CLEAR_POLARITY = 0.25
+PLAUSIBLE_GAIN = (0.11, 4.0)
+"""Grazing waves are weak on Vz, so a low ratio proves less than a high one."""
+
+
+class Match(NamedTuple):
+    polarity: float
+    """From 1 for Vz that is positive down, to -1 for the opposite."""
+    gain: float
+    """RMS of rho c Vz over that of P; near 1 for a calibrated sensor."""
+
+
+def match_vz(p: Gather, vz: Gather, period: float) -> Match | None:
+    """Energy passes the cable upward before it comes back down, so the flux P Vz opposes the envelope's slope.
+
+    `vz` is in pressure units.
+    """
+    reach, band = ENVELOPE_PERIODS * period / p.dt, over_tow_noise(fft.rfftfreq(p.nt, p.dt), period)
+    ends = fade_ends(p.nt, min(reach, p.nt / 8))
+    pressure, scaled = (fft.irfft(fft.rfft(sample_traces(record) * ends) * band, p.nt) for record in (p, vz))
+    if not (pressure.any() and scaled.any()) or p.nt < 8:
+        return None
+    window = np.fft.rfft(hann(min(max(round(reach), 3), p.nt)), p.nt)
+    flux, energy = (fft.irfft(fft.rfft(pressure * other) * window, p.nt) for other in (scaled, pressure))
+    slope = np.gradient(energy, axis=-1)
+    polarity = -np.sum(flux * slope) / (np.linalg.norm(flux) * np.linalg.norm(slope) + 1e-300)
+    return Match(float(polarity), float(np.linalg.norm(scaled) / np.linalg.norm(pressure)))
+
+
+def over_tow_noise(f: Array, period: float) -> Array:
+    return hann_step(f * period, *TOW_NOISE_CYCLES)
+
+
+def check_vz(p: Gather, vz: G, water: Water) -> G:
+    """Warn if Vz does not look as it was stated to be, and hand it back."""
+    match = match_vz(p, vz * water.impedance, dominant_period(p))
+    if match and match.polarity < -CLEAR_POLARITY:
+        note("Vz seems to have the opposite polarity; if so, switch vzup=")
+    if match and not PLAUSIBLE_GAIN[0] < match.gain < PLAUSIBLE_GAIN[1]:
+        note(f"rho c Vz is {match.gain:.2g} times as strong as P, not about equal; check sensor= and units", "gain")
+    return vz

@@ -1,0 +1,126 @@
+"""The strongest plane wave of each small tile, as a spectrum along its own slowness: the evidence of a ghost."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from deghost.estimation.noise import NoiseSpectrum
+from deghost.gather import Array
+from deghost.physics.ghost import power
+from deghost.transforms import fft
+from deghost.transforms.local_waves import Tiles
+from deghost.transforms.smoothing import boxcar
+from deghost.transforms.tapers import hann, hann_step
+from deghost.transforms.tiling import Tiling
+from deghost.transforms.windows import Windows
+
+STRETCH_WAVELENGTHS, STRETCH_CHANNELS = 5, (10, 64)
+"""Short enough to follow a slanted cable."""
+LOWEST_CYCLES, HIGHEST_SHARE = 0.35, 0.94
+"""The band: from cycles for each period of the waves, to a share of the Nyquist frequency."""
+LARGEST_SINE = 0.87
+SCATTER = 0.3
+"""The share of a tile's mean spectrum that is added to each wave's. Uneven cables scatter waves off their lines."""
+OVER_NOISE = (3.0, 30.0)
+UNDER_PEAK = (1e-6, 1e-5)
+"""A window's taper leaks about this much."""
+CLEAREST, LOUDNESS = 1e6, 0.4
+SMOOTHED = 9
+
+
+class Witnesses(NamedTuple):
+    """One row for each wave. `levels` is log power at `f`, and `weights` says how far that is clear of the noise."""
+
+    f: Array
+    levels: Array
+    weights: Array
+    cosine: Array
+    clarity: Array
+    """Grows with a wave's coherence, and slowly with its signal-to-noise ratio."""
+    window: Array
+    stretch: Array
+    stretches: Windows
+    windows: int
+    sensors: tuple[Array, ...] = ()
+    """If there is a Vz: the power on P, that on Vz, P times the conjugate of Vz, and any power on Vy."""
+
+
+def find_witnesses(p: Tiles, motion: Sequence[Tiles], noise: NoiseSpectrum, period: float, vel: float) -> Witnesses:
+    """`motion` is nothing, Vz, or Vz and Vy."""
+    tiling, grid = p.tiling, p.tiling.grid
+    stretches = Windows(grid.nx, int(np.clip(STRETCH_WAVELENGTHS * period * vel / abs(grid.dx), *STRETCH_CHANNELS)))
+    band = _band(tiling, period)
+    f, taper, nk = tiling.f[band], np.sqrt(hann(stretches.size)), fft.fast_length(int(1.25 * stretches.size))
+    half = int(1.5 * nk * abs(grid.dx) / (period * vel)) + 2 if grid.nx > 1 else 0
+    sines = LARGEST_SINE * np.arange(-half, half + 1) / max(half, 1)
+    # Each line wraps around, so it follows a wave through its aliases.
+    cells = np.round(sines[:, None] * f * grid.dx * nk / vel).astype(int) % nk * len(f) + np.arange(len(f))
+    hiss = noise.at(f) * np.float32(tiling.times.shares.sum(axis=1).mean() * (taper @ taper) / nk**2) + np.float32(
+        1e-32
+    )
+    wide = boxcar(len(f), 2 * SMOOTHED)
+
+    def spectra(tiles: Tiles, window: int) -> Array:
+        padded: Array = np.zeros((len(stretches), nk, len(f)), np.complex64)
+        np.multiply(stretches.split(tiles.fx[window, :, band], 0), taper[:, None], out=padded[:, : stretches.size])
+        return np.fft.fft(padded, axis=1, norm="forward", out=padded).reshape(len(stretches), -1)
+
+    def strongest(window: int) -> tuple[Array, ...]:
+        on_p = spectra(p, window)
+        heard = power(on_p)
+        mean = heard.reshape(len(heard), nk, len(f)).mean(axis=1)
+        strength = (heard.take(cells, axis=1) @ (1 / (mean @ wide + hiss))[..., None])[..., 0] / max(len(f), 1)
+        lines = strength.argmax(axis=1)
+        chosen = np.arange(len(stretches))[:, None], cells[lines]
+        found = lines, strength.max(axis=1), heard[chosen] + SCATTER * mean
+        return (*found, on_p[chosen], *(spectra(sensor, window)[chosen] for sensor in motion))
+
+    lines, strength, heard, *sensors = map(np.stack, zip(*map(strongest, range(len(tiling.times))), strict=True))
+    heard = heard.reshape(lines.size, len(f))
+    # Incoherent energy has no one angle.
+    cosine, coherence = np.sqrt(1 - np.square(sines[lines.ravel()], dtype="f4")), np.maximum(strength.ravel() - 1, 0.1)
+    witnesses, kept = _witnesses(f, heard, hiss, cosine, coherence, stretches)
+    if not motion:
+        return witnesses
+    on_p, on_vz, *on_vy = (values.reshape(heard.shape)[kept] for values in sensors)
+    return witnesses._replace(sensors=(power(on_p), power(on_vz), on_p * on_vz.conj(), *map(power, on_vy)))
+
+
+def traces_as_witnesses(p: Tiles, noise: NoiseSpectrum, period: float) -> Witnesses:
+    """For vertical waves: each window of each trace."""
+    tiling, band = p.tiling, _band(p.tiling, period)
+    f, heard = tiling.f[band], power(p.fx[..., band]).reshape(len(p.fx) * tiling.grid.nx, -1)
+    hiss = noise.at(f) * tiling.times.shares.sum(axis=1).mean() + np.float32(1e-32)
+    return _witnesses(f, heard, hiss, np.ones(len(heard), np.float32), np.ones(len(heard)), tiling.stretches)[0]
+
+
+def _witnesses(
+    f: Array, heard: Array, hiss: Array, cosine: Array, coherence: Array, stretches: Windows
+) -> tuple[Witnesses, Array]:
+    """From a row for each stretch of each window. With them come the numbers of the rows that hold any signal."""
+    level = heard @ boxcar(len(f), SMOOTHED)
+    weights, clarity = _clear_of_noise(level, hiss)
+    kept = np.flatnonzero(weights.any(axis=1))
+    # The floor keeps one chance dip from outweighing the rest.
+    levels = np.log(heard[kept] @ boxcar(len(f), 3) + 0.02 * level[kept] + np.float32(1e-35))
+    clarity, (window, stretch) = coherence[kept] * clarity[kept] ** LOUDNESS, np.divmod(kept, len(stretches))
+    windows = len(heard) // len(stretches)
+    return Witnesses(f, levels, weights[kept], cosine[kept], clarity, window, stretch, stretches, windows), kept
+
+
+def _band(tiling: Tiling, period: float) -> slice:
+    return slice(*np.searchsorted(tiling.f, (LOWEST_CYCLES / period, HIGHEST_SHARE / (2 * tiling.grid.dt))))
+
+
+def _clear_of_noise(level: Array, hiss: Array) -> tuple[Array, Array]:
+    """A notch is no reason to doubt a frequency, so the highest level from there on up decides."""
+
+    def from_here_on(values: Array) -> Array:
+        return np.maximum.accumulate(values[:, ::-1], axis=1)[:, ::-1] + np.float32(1e-36)
+
+    ratio, top = np.log(from_here_on(level / hiss)), from_here_on(level)
+    weights = hann_step(ratio, *np.log(OVER_NOISE).tolist())
+    weights *= hann_step(np.log(top / top[:, :1]), *np.log(UNDER_PEAK).tolist())
+    weights *= top[:, :1] > 1e-9 * top.max(initial=0)
+    return weights, np.exp(np.minimum((weights * ratio).sum(axis=1) / (weights.sum(axis=1) + 1e-9), np.log(CLEAREST)))

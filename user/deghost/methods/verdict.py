@@ -1,0 +1,64 @@
+"""What the automatic method tells its user about a gather."""
+
+import numpy as np
+
+from deghost.estimation.depth import NEAR_STATED
+from deghost.estimation.findings import Findings
+from deghost.gather import Array, Depth
+from deghost.messages import note
+from deghost.physics.ghost import ghost_delay
+from deghost.physics.water import Water
+
+LEVEL_WITHIN = 0.07
+
+
+def verdict(found: Findings, depth: Depth | None, source: float | None, both: bool, details: str, water: Water) -> str:
+    """One line, which is also noted. A program prints the first of each kind."""
+    parts = [_cable(found, depth, water)]
+    if both and found.depths is not None:
+        parts.append(_source(found, source))
+    if found.calibration:
+        factor, reflectivity = found.calibration
+        vz = f"Vz polarity {'reversed' if factor < 0 else 'as stated'}, Vz gain {1 / abs(factor):.3g}"
+        parts.append(
+            (vz + f", reflectivity {reflectivity:.2f}" * bool(reflectivity), f"{factor < 0} {abs(factor) == 1}")
+        )
+    texts, kinds = zip(*parts, strict=True)
+    summary = "; ".join(texts) + details
+    note(summary, topic=" ".join(kinds))
+    return summary
+
+
+def _overrides(found: Array | float, stated: Depth | None) -> bool:
+    return stated is not None and bool(np.median(np.abs(np.log(found / stated))) > NEAR_STATED)
+
+
+def _cable(found: Findings, stated: Depth | None, water: Water) -> tuple[str, str]:
+    if found.depths is None:
+        if found.calibration:
+            return "found no ghost notch, so P and Vz were separated without one", "separated"
+        return "found no ghost notch, so the gather was passed through; give depth= in m", "passed"
+    (low, high), mean = np.quantile(found.depths, (0.02, 0.98)), float(found.depths.mean())
+    if not found.confidence:
+        return f"found no ghost notch, so the stated depth of {mean:.3g} m was used", "stated"
+    span = f", {low:.3g} to {high:.3g} m" * bool(high - low > LEVEL_WITHIN * mean)
+    text = f"found depth {mean:.3g} m (notch at {1 / ghost_delay(mean, water):.0f} Hz{span})"
+    text += f", confidence {found.confidence:.2f}"
+    if stated is not None and _overrides(found.depths, stated):
+        return f"{text}, which overrides the stated {np.mean(stated):.3g} m", "overridden"
+    return text, "found"
+
+
+def _source(found: Findings, stated: float | None) -> tuple[str, str]:
+    if found.source is None:
+        return "no source notch, so that ghost stays; give sdepth= in m", "source stays"
+    if _overrides(found.source, stated):
+        return f"source at {found.source:.3g} m, which overrides the stated {stated:.3g} m", "source overridden"
+    if found.source_confidence:
+        return f"source at {found.source:.3g} m, confidence {found.source_confidence:.2f}", "source found"
+    if stated:
+        return f"source at the stated {stated:.3g} m", "source stated"
+    return (
+        f"source at roughly {found.source:.2g} m, as its notch is past the band; give sdepth= if it is known",
+        "rough",
+    )

@@ -1,0 +1,138 @@
+"""The one estimator of the ghost-free field: from P alone or with Vz, under a ghost that may be uncertain.
+
+The echo has a coherent part, which the model predicts, and a rest that is as random as noise but as strong as the
+signal. The estimate has the least expected error under both. With a certain echo it is a damped inverse, or ODG. With
+none predicted it is half of P, or separation. Everything between is a matter of degree.
+"""
+
+from collections.abc import Callable
+from functools import cache, partial, reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from deghost.gather import Array, Gather
+from deghost.physics.ghost import echo, power, pressure_ghost, velocity_ghost
+from deghost.solvers.wiener import Ghost, Sensor, flat_ghost, notched_band, signal_and_dampings
+from deghost.transforms.local_waves import LocalWaves, Tiles
+from deghost.transforms.parallel import thread_map
+from deghost.transforms.plane_waves import PlaneWaves
+
+SECOND_DAMPING = 0.015
+"""What a second pass adds, so that it does not bring back the ringing that it is there to remove."""
+SAME_DEPTH = 0.004
+"""Tiles whose depths differ by less than this share have the same operators."""
+NOISE_MARGIN = 1.5
+"""The sensors' disagreement is laid to the echo only where it is this many times their noise."""
+
+
+class TileDepths(NamedTuple):
+    """In m by (window, stretch): the likeliest depth, and how far a wave's own may be from it."""
+
+    depths: Array
+    spreads: Array
+
+
+class Design(NamedTuple):
+    """On one window: each sensor's filter, and for a second pass a ghost with the power that its inverse divides by."""
+
+    filters: list[Array]
+    ghost: Array
+    total: Array
+
+
+class Estimator:
+    """`records` and `noises` are those of P, or of P and rho c Vz. With `source`, that depth's ghost goes too."""
+
+    def __init__(
+        self,
+        waves: LocalWaves,
+        records: list[Tiles],
+        noises: list[Array],
+        cable: float | TileDepths,
+        source: float | None = None,
+        component: str = "p",
+    ) -> None:
+        self._waves, self._records, self._noises, self._cable = waves, records, noises, cable
+        self._source = None if source is None else flat_ghost(waves.plane, source)
+        self._ghost = cache(partial(_uncertain_ghost, waves.plane, self._source))
+        design = partial(self._alone, component) if len(records) == 1 else self._together
+        self._designs = thread_map(design, range(len(waves.tiling.times)))
+
+    def _sensor(self, index: int, field: str, window: int) -> Sensor:
+        ghost = _by_stretch(partial(self._ghost, field), self._cable, window)
+        return Sensor(self._records[index], ghost, self._noises[index])
+
+    def _alone(self, component: str, window: int) -> Design:
+        sensor = self._sensor(0, component, window)
+        ghost, gain = (self._waves.mean(part, window) for part in sensor.ghost[:2])
+        total = gain + signal_and_dampings(self._waves, window, [sensor], [gain])[1][0]
+        return Design([ghost.conj() * (self._waves.plane.above_zero / total)], ghost, total)
+
+    def _together(self, window: int) -> Design:
+        waves, smoother = self._waves, self._waves.tiling.smoother
+        sensors = [self._sensor(index, field, window) for index, field in enumerate(("p", "pressure on vz"))]
+        on_p, on_z = (waves.mean(sensor.ghost.response, window) for sensor in sensors)
+        gains = [waves.mean(sensor.ghost.gain, window) for sensor in sensors]
+        signal, (p_noise, z_noise) = signal_and_dampings(waves, window, sensors, gains)
+        cosine = waves.mean(waves.plane.cosine, window)
+        rising, strength = (1.0, 1.0) if self._source is None else (waves.mean(p, window) for p in self._source[:2])
+
+        # Each sensor under the other's ghost is the same record (Koene, 2016, equation 4-3), but for noise and
+        # for what the echo's model misses.
+        p, z = (record.fk[window] for record in self._records)
+        noise = sum(own[window] * smoother.coarsen(other) for own, other in zip(self._noises, gains[::-1], strict=True))
+        missed = np.maximum(smoother.coarsen(power(p * on_z - z * on_p)) - NOISE_MARGIN * noise, 0)
+        full_miss = 8 * signal * smoother.coarsen(np.square(cosine * strength)) + np.float32(1e-36)
+        coherence = 1 - smoother.refine(np.minimum(missed, full_miss) / full_miss)
+        random = (1 - np.square(coherence)) * strength
+        on_p, on_z = rising + coherence * (on_p - rising), coherence * (on_z + cosine * rising) - cosine * rising
+
+        pp, zz = power(on_p) + random + p_noise, power(on_z) + random * np.square(cosine) + z_noise
+        pz = on_p * on_z.conj() + random * cosine
+        scale = waves.plane.above_zero / (pp * zz - power(pz))
+        filters = [(on_p * zz - on_z * pz).conj() * scale, (on_z.conj() * pp - on_p.conj() * pz) * scale]
+        return Design(filters, np.asarray(rising), strength + np.minimum(p_noise, z_noise) / 2)
+
+    def field(self) -> Gather:
+        def kernel(window: int) -> Array:
+            pairs = zip(self._records, self._designs[window].filters, strict=True)
+            return reduce(np.add, (record.fk[window] * weights for record, weights in pairs))
+
+        return self._waves.synthesize(kernel)
+
+    def again(self, field: Gather) -> Gather:
+        """`field` under the ghost that has notches, and inverted."""
+
+        def inverse(window: int) -> Array:
+            _, ghost, total = self._designs[window]
+            return ghost.conj() * (self._waves.plane.above_zero / (total + SECOND_DAMPING))
+
+        for response in (lambda window: self._designs[window].ghost, inverse):
+            field = self._waves.synthesize(Tiles(self._waves.tiling, field, predict=False).times(response))
+        return field
+
+
+def _uncertain_ghost(plane: PlaneWaves, source: Ghost | None, field: str, depth: float, spread: float) -> Ghost:
+    """The mean response and the mean power, over depths that scatter normally by `spread` m."""
+    if spread:
+        kz = plane.resolved_kz
+        reflected, coherence = echo(kz, depth, plane.water.r0), np.exp(-2 * np.square(kz.real * np.float32(spread)))
+        mean = pressure_ghost(coherence * reflected) if field == "p" else velocity_ghost(coherence * reflected)
+        gain = power(mean) + (1 - np.square(coherence)) * power(reflected)
+        ghost = Ghost(mean, gain, notched_band(plane, depth, field))
+    else:
+        ghost = flat_ghost(plane, depth, field)
+    return ghost if source is None else Ghost(ghost.response * source.response, ghost.gain * source.gain, ghost.notches)
+
+
+def _by_stretch(ghost_at: Callable[[float, float], Ghost], cable: float | TileDepths, window: int) -> Ghost:
+    if not isinstance(cable, TileDepths):
+        return ghost_at(cable, 0.0)
+    depths = np.exp(SAME_DEPTH * np.round(np.log(cable.depths[window]) / SAME_DEPTH))
+    spreads = depths * SAME_DEPTH * np.square(np.round(np.sqrt(cable.spreads[window] / depths / SAME_DEPTH)))
+    ghosts = list(map(ghost_at, depths.tolist(), spreads.tolist()))
+    if all(ghost is ghosts[0] for ghost in ghosts):
+        return ghosts[0]
+    responses, gains, notches = zip(*ghosts, strict=True)
+    return Ghost(np.stack(responses), np.stack(gains), notches[len(notches) // 2])
