@@ -62,17 +62,17 @@ def model_flat_sea(
     flat_depth(depth)
     synthesis = Synthesis(time, channels, wavelet)
     omega, spectrum = synthesis.omega.real, synthesis.spectrum.astype(np.complex64)
-    near_field = np.divide(water.vel, 1j * omega, out=np.zeros(len(omega), complex), where=omega > 0).astype(
-        np.complex64
-    )
+    near = near_field(omega, water).astype(np.complex64)
     receivers = np.stack(np.broadcast_arrays(channels.values, y, depth), axis=-1).astype(float)
     spectra = np.zeros((5, channels.n, len(omega)), np.complex64)
     for event in events:
+        if not isinstance(event, PlaneWave) and event.z <= np.max(depth):
+            raise InputError(f"a source at z={event.z:g} m is not under the cable; move it, or the seabed, deeper")
         for mirror, gain in ((1, 1.0), (-1, -water.r0)):
-            arrival, size, direction, curvature = _rays(event, receivers, mirror, water)
+            arrival, size, direction, curvature = rays(event, receivers, mirror, water)
             size = (gain * size * synthesis.is_heard(arrival)).astype(np.float32)
             p = phasor(-np.outer(arrival, omega) % (2 * np.pi)) * spectrum * size[:, None]
-            along_ray = p * (1 + curvature.astype(np.float32)[:, None] * near_field) / np.float32(water.impedance)
+            along_ray = p * (1 + curvature.astype(np.float32)[:, None] * near) / np.float32(water.impedance)
             spectra[0] += p
             spectra[1:4] += direction.T.astype(np.float32)[..., None] * along_ray
             if mirror > 0:
@@ -80,7 +80,12 @@ def model_flat_sea(
     return Wavefield(*map(synthesis.gather, spectra))
 
 
-def _rays(event: Event, receivers: Array, mirror: int, water: Water) -> tuple[Array, Array, Array, Array]:
+def near_field(omega: Array, water: Water) -> Array:
+    """What a unit of a front's curvature adds to the particle velocity, as a share of the far field's."""
+    return np.divide(water.vel, 1j * omega, out=np.zeros(len(omega), complex), where=omega > 0)
+
+
+def rays(event: Event, receivers: Array, mirror: int, water: Water) -> tuple[Array, Array, Array, Array]:
     """Arrival time, amplitude, direction and the front's curvature at each receiver; the ghost's if `mirror` is -1."""
     flip, ones = np.array([1, 1, mirror]), np.ones(len(receivers))
     if isinstance(event, PlaneWave):
@@ -89,8 +94,6 @@ def _rays(event: Event, receivers: Array, mirror: int, water: Water) -> tuple[Ar
         middle = receivers.mean(axis=0) * (1, 0, 1)
         arrival = event.time + (receivers * flip - middle) @ direction / water.vel
         return arrival, event.amplitude * ones, np.outer(ones, direction * flip), 0 * ones
-    if event.z <= receivers[:, 2].max():
-        raise InputError(f"a source at z={event.z:g} m is not under the cable; move it, or the seabed, deeper")
     path = receivers - np.array(event[:3]) * flip
     distance = np.linalg.norm(path, axis=1)
     return event.delay + distance / water.vel, event.amplitude / distance, path / distance[:, None], 1 / distance

@@ -3,11 +3,15 @@
 import numpy as np
 from scipy import fft
 
-from deghost.gather import Array, Gather
+from deghost.gather import Array, Axis, Gather
 from deghost.modeling.flat_sea import Wavefield
+from deghost.modeling.pulses import Recorder
+from deghost.modeling.raw_shot import RawShot
+from deghost.modeling.wavelets import Wavelet
 from deghost.transforms.tapers import hann_step
 
 TOW_BAND = (8.0, 16.0)
+RAW_TOW = 5.0
 
 
 def add_noise(
@@ -32,3 +36,24 @@ def add_noise(
     low = hann_step(fft.rfftfreq(2 * field.p.nt, field.p.dt), *TOW_BAND[::-1])
     vx, vy, vz = (record + noise(field.vz, white) + noise(field.vz, tow, low) for record in field[1:4])
     return Wavefield(field.p + noise(field.p, white), vx, vy, vz, field.up)
+
+
+def ambient_noise(like: Gather, snr: float, wavelet: Wavelet, random: np.random.Generator, tow: float = 0.0) -> Gather:
+    """Steady noise, `snr` dB under the last tenth of `like`, that grows towards the wavelet's low corner.
+
+    `tow` times as much again lies in the lowest octaves, as on a motion sensor.
+    """
+    recorder = Recorder(Axis(like.nt, like.dt), wavelet)
+    lows = recorder.f / wavelet.low
+    band = -np.expm1(-(lows**4)) * recorder.anti_alias * np.sqrt(1 + 16 / (1 + lows**2))
+    level = like.data[:, -max(like.nt // 10, 1) :].std(dtype=float) * 10 ** (-snr / 20) / np.sqrt(np.mean(band**2))
+    shape = (level * band * np.hypot(1, tow / (1 + (lows / 2) ** 4))).astype(np.float32)
+    white = random.standard_normal((like.nx, recorder.size), np.float32)
+    return like.like(recorder.traces(fft.rfft(white) * shape))
+
+
+def noisy_shot(shot: RawShot, snr: float, wavelet: Wavelet, seed: int | list[int] = 0) -> RawShot:
+    """With ambient noise on both sensors, and tow noise on Vz. The true fields stay clean."""
+    random = np.random.default_rng(seed)
+    p, vz = (part + ambient_noise(part, snr, wavelet, random, tow) for part, tow in ((shot.p, 0.0), (shot.vz, RAW_TOW)))
+    return shot._replace(p=p, vz=vz)

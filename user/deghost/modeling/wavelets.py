@@ -7,7 +7,7 @@ import numpy as np
 from deghost.gather import Array
 from deghost.messages import InputError, require_choice
 
-KINDS = ("broadband", "ricker", "airgun")
+KINDS = ("broadband", "ricker", "airgun", "boomer")
 BUBBLES = 5
 
 
@@ -15,7 +15,7 @@ BUBBLES = 5
 class Wavelet:
     """`ricker` peaks at `peak` Hz. `broadband` is zero phase and flat from `low` to `high` Hz.
 
-    `airgun` is minimum phase in that band, with a bubble every `bubble` s.
+    `airgun` is minimum phase in that band, with a bubble every `bubble` s. `boomer` has no bubble.
     """
 
     kind: str = "broadband"
@@ -38,7 +38,7 @@ class Wavelet:
         # Each bubble pulse is weaker and duller than the last.
         pulse = 0.6 * np.exp(-2j * np.pi * f * self.bubble) / (1 + 1j * f * self.bubble / 4)
         band = _butterworth(self.low / (1j * f + 1e-9), 3) * _butterworth(1j * f / self.high, 14)
-        return band * sum(pulse**n for n in range(BUBBLES + 1))
+        return band if self.kind == "boomer" else band * sum(pulse**n for n in range(BUBBLES + 1))
 
 
 def _butterworth(s: Array, order: int) -> Array:

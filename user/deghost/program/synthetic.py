@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,9 @@ from deghost.program.options import water
 from deghost.program.parameters import Par
 from deghost.program.results import Sink
 from deghost.program.tables import sea_axis
+
+LOWEST_CYCLES = 2e-4
+"""In each sample."""
 
 
 class Experiment(NamedTuple):
@@ -44,15 +47,19 @@ def experiment(par: Par) -> Experiment:
     layers = par.int("layers")  # [0..1000] random reflectors under the seabed; 8 if no other event is given
     multiples = par.int("multiples", 0)  # [0..20] multiples of the seabed
     sdepth = par.float("sdepth")  # [>0] gun depth in m, to add the source ghost
-    require_gather_size(nt * nx, "the model")
+    time, channels = model_axes(Axis(nt, dt, 0.0, "Time", "s"), Axis(nx, dx, x0, "Offset", "m"))
     medium = water(par)
     listed = _listed_events(par, medium)
     if layers is not None or not listed:
         count = 8 if layers is None else layers
         listed += events.layered_earth(seabed, 0.9 * nt * dt, count, multiples=multiples, seed=seed, water=medium)
     listed = events.with_source_ghost(listed, sdepth, medium) if sdepth else listed
-    time, channels = Axis(nt, dt, 0.0, "Time", "s"), Axis(nx, dx, x0, "Offset", "m")
-    return Experiment(time, channels, _depth(par, nx), listed, _wavelet(par), medium, seed, seabed)
+    return Experiment(time, channels, modelled_depth(par, nx), listed, _wavelet(par), medium, seed, seabed)
+
+
+def model_axes(time: Axis, channels: Axis) -> tuple[Axis, Axis]:
+    require_gather_size(time.n * channels.n, "the model")
+    return time, channels
 
 
 def _listed_events(par: Par, medium: Water) -> list[events.Event]:
@@ -91,7 +98,19 @@ def _wavelet(par: Par) -> Wavelet:
     return Wavelet(kind, peak, low, high, bubble)
 
 
-def _depth(par: Par, nx: int) -> Depth:
+def field_wavelet(par: Par, dt: float, kind: str) -> Wavelet:
+    """Its band follows the sampling, so that one command serves air guns and sparkers."""
+    high = par.float("fhigh")  # [>0] high corner of the source in Hz; else 0.24 / dt
+    low = par.float("flow")  # [>0] its low corner in Hz; else fhigh / 24
+    high = high or 0.24 / dt
+    low = low or high / 24
+    if low * dt < LOWEST_CYCLES or high * dt > 0.5:
+        limits = f"{LOWEST_CYCLES / dt:g} to {0.5 / dt:g} Hz"
+        raise InputError(f"flow={low:g} fhigh={high:g} does not suit dt={dt:g}; keep the band within {limits}")
+    return Wavelet(kind, low=low, high=high, bubble=0.55 / low)
+
+
+def modelled_depth(par: Par, nx: int) -> Depth:
     depth = par.float("depth", 15.0)  # [>0] cable depth in m
     path = par.string("depths")  # file with a depth for each channel, for a cable that is not level
     if path is None:
@@ -123,15 +142,29 @@ def write_wavefields(par: Par, model: Experiment, fields: Iterable[Wavefield], o
     vy = par.string("vy")  # output for the crossline particle velocity
     vz = par.string("vz")  # output for the vertical particle velocity, positive down
     up = par.string("up")  # output for the true upgoing pressure
-    header = Header()
-    if np.ndim(model.depth):
-        path = par.string("depths")  # file with a depth for each channel
-        header.put("depths", os.path.abspath(path or ""))
-    else:
-        header.put("depth", float(model.depth))
-    paths = {"p": None} | {name: path for name, path in (("vx", vx), ("vy", vy), ("vz", vz), ("up", up)) if path}
-    sinks = {name: Sink(par.files.output(path), header, (), lambda: outer) for name, path in paths.items()}
-    for index, clean in enumerate(fields):
-        field = clean if snr is None and tow is None else add_noise(clean, snr=snr, tow=tow, seed=[model.seed, index])
+    records = (
+        clean if snr is None and tow is None else add_noise(clean, snr=snr, tow=tow, seed=[model.seed, index])
+        for index, clean in enumerate(fields)
+    )
+    header, axes = depth_header(par, model.depth), (model.time, model.channels)
+    write_records(par, records, header, axes, outer, vx=vx, vy=vy, vz=vz, up=up)
+
+
+def depth_header(par: Par, depth: Depth) -> Header:
+    path = par.string("depths")  # file with a depth for each channel
+    return header_with(depths=os.path.abspath(path or "")) if np.ndim(depth) else header_with(depth=float(depth))
+
+
+def header_with(**keys: str | float) -> Header:
+    return Header(changes=keys)
+
+
+def write_records(
+    par: Par, records: Iterable[Any], header: Header, axes: tuple[Axis, ...], outer: Sequence[Axis], **paths: str | None
+) -> None:
+    """Each record's field `p` goes to standard output, and its other fields to their `paths`."""
+    wanted = {"p": None} | {name: path for name, path in paths.items() if path}
+    sinks = {name: Sink(par.files.output(path), header, (), lambda: outer) for name, path in wanted.items()}
+    for record in records:
         for name, sink in sinks.items():
-            sink.write(Panel(getattr(field, name).data, (model.time, model.channels)))
+            sink.write(Panel(getattr(record, name).data, axes))
