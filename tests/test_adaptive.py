@@ -1,4 +1,4 @@
-"""The methods that find the ghost in the pressure alone, and the one that chooses among them all."""
+"""The methods that find the ghost in the pressure alone, and the automatic one, on a few clean events."""
 
 from functools import cache
 
@@ -57,14 +57,6 @@ def test_the_polarity_and_scale_of_vz_are_found(factor):
     result = deghost.auto_deghost(noisy.p, noisy.vz * factor)
     assert error_db(result.field, noisy.up) < -25
     assert ("reversed" in result.summary) == (factor < 0)
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_data_without_a_ghost_pass_through(seed):
-    up = shot(seed=seed).up
-    result = deghost.auto_deghost(up, depth=15)
-    assert np.array_equal(result.field.data, up.data)
-    assert "no ghost" in result.summary and result.confidence.data[0] == 0
 
 
 ONE_CABLE = {

@@ -99,5 +99,7 @@ def _count(spoilt: Array, turned: int) -> Faults:
     is_broad = spoilt[..., spoilt.shape[-1] // 2 :].mean(axis=2) > BROAD
     is_noisy = is_broad.mean(axis=0) > NOISY_SHARE
     spikes = ndimage.label(is_broad & ~is_noisy)[1]
-    bursts = ndimage.label(spoilt.any(axis=2) & ~ndimage.binary_dilation(is_broad | is_noisy, iterations=2))[1]
+    # Both also make the low frequencies of their neighbours rough.
+    beside = ndimage.binary_dilation(is_broad | is_noisy, np.ones((3, 7)))
+    bursts = ndimage.label(spoilt.any(axis=2) & ~beside, np.ones((3, 3)))[1]
     return Faults(spikes, bursts, int(is_noisy.sum()), turned)

@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from deghost.estimation.ghost_scan import GhostScan
-from deghost.estimation.vz_check import CLEAR_POLARITY, PLAUSIBLE_GAIN, match_vz
+from deghost.estimation.vz_check import match_vz
 from deghost.gather import Array, Gather
 from deghost.physics.ghost import delayed_echo, power, pressure_ghost, velocity_ghost
 from deghost.transforms.tapers import hann_step
 
+ROUGH_GAIN, LIKELY_POLARITY = (0.2, 3.0), 0.1
 LEAST_ERROR = 0.02
 """In the logarithm of the gain."""
 SHARE_BELOW = 0.4
@@ -29,8 +30,8 @@ def rough_calibration(p: Gather, vz: Gather, period: float) -> Calibration | Non
     match = match_vz(p, vz, period)
     if match is None:
         return None
-    gain = 1.0 if PLAUSIBLE_GAIN[0] < match.gain < PLAUSIBLE_GAIN[1] else match.gain
-    return Calibration((-1 if match.polarity < -CLEAR_POLARITY else 1) / gain)
+    gain = 1.0 if ROUGH_GAIN[0] < match.gain < ROUGH_GAIN[1] else match.gain
+    return Calibration((-1 if match.polarity < -LIKELY_POLARITY else 1) / gain)
 
 
 def calibrate(scan: GhostScan, depths: Array, polarity: int) -> Calibration:

@@ -14,8 +14,14 @@ ONE_NOTCH, COMB = (0.1, 0.4), (0.3, 0.7)
 """The shares of a ghost's full pattern from which it counts at all, and in full. A bubble and a water layer put
 shallow combs into the spectrum too, so a ghost with many notches in the band has to show more of its own."""
 NOTCHES_OF_A_COMB = (1.8, 3.5)
-SHARP = (-0.03, 0.12)
-"""Sharp notches also fit twice the depth. A water layer has sharp peaks and round troughs, which do not."""
+SHARP = (0.08, 0.25)
+"""Sharp notches also fit twice the depth, by over this share. A water layer has round troughs, which do not."""
+FRACTION = (1.8, 1.2)
+"""A half or a third of a comb's depth fits some of its notches, but this many times less well than the whole."""
+REVERBERATION = (0.3, 0.45)
+"""Under this strength, a ripple may be the overtone of a ghost."""
+FIRST_HARMONIC = 1.8
+"""The amplitude of a cosine that fits a ghost's pattern with a strength of 1."""
 WEAK, STRONG, CERTAIN = 0.14, 0.4, 0.7
 """Scores from which a ghost is taken, from which it overrides a stated depth, and from which it has confidence 1."""
 JUMP = (0.4, 1.5)
@@ -25,7 +31,7 @@ NEAR_STATED = 0.12
 NEAR_PICK = 0.07
 LEVEL_PULL = 0.3
 """Where the ghost is faint, stretches with little evidence of their own keep to the level of the rest."""
-BENT = (0.03, 0.12)
+BENT = (0.01, 0.03)
 """By how much a bent cable must fit better than a level one, to count at all and in full."""
 
 
@@ -69,6 +75,9 @@ class Evidence(NamedTuple):
         found = self.best(allowed) if allowed.any(axis=1).all() else None
         return found if found and found.score >= WEAK else None
 
+    def at(self, depths: Array) -> Found:
+        return self.along(np.searchsorted(self.depths, depths * (1 - STEP / 2)))
+
     def without(self, depths: Array) -> "Evidence":
         """What is left of a ghost that was taken out is no second one."""
         apart = np.abs(np.log(self.depths / depths[:, None])) > NEAR_STATED
@@ -93,28 +102,42 @@ def notch_evidence(scan: GhostScan, levels: Array, level: bool = False) -> Evide
     strength, size = _strength(fits)
     comb = hann_step(scan.depths / scan.shallowest, *NOTCHES_OF_A_COMB)
     credit = hann_step(strength, *(one + comb * (many - one) for one, many in zip(ONE_NOTCH, COMB, strict=True)))
-    overtone = np.roll(strength, -round(np.log(2) / STEP), axis=1)
-    credit *= 1 - comb * hann_step(overtone, *SHARP[::-1])
+    twice, thrice = (_at_multiple(strength, factor) / np.maximum(strength, 1e-3) for factor in (2, 3))
+    credit *= 1 - comb * hann_step(twice, *SHARP[::-1])
+    credit *= hann_step(np.maximum(twice, thrice), *FRACTION)
     scores = strength * size * credit * (scan.depths >= scan.shallowest) * (scan.depths <= scan.deepest)
     return Evidence(scores, strength, _says(fits), scan.depths)
+
+
+def without_reverberation(scan: GhostScan) -> Array:
+    """The log spectra less the strongest ripple that is no ghost's. One of its troughs could pass for a notch."""
+    evidence = notch_evidence(scan, scan.levels, level=True)
+    ripples = np.abs(evidence.strengths[0]) * (evidence.depths > NOTCHES_OF_A_COMB[1] * scan.shallowest)
+    best = int(ripples.argmax())
+    share = hann_step(ripples[best], *REVERBERATION) * hann_step(
+        evidence.scores[0, best] / (ripples[best] + 1e-9), 0.6, 0.3
+    )
+    phases = 2 * np.pi * scan.f * scan.delays_at(evidence.depths[best])[:, None]
+    return scan.levels + np.float32(FIRST_HARMONIC * share * evidence.strengths[0, best]) * np.cos(phases, dtype="f4")
+
+
+def _at_multiple(values: Array, factor: int) -> Array:
+    steps = round(np.log(factor) / STEP)
+    return np.pad(values, ((0, 0), (0, steps)))[:, steps:]
 
 
 def sensor_evidence(scan: GhostScan, fits: Fits) -> Evidence:
     """From `GhostScan.sensor_fits`."""
     pooled = fits.pooled(scan.by_stretch())
     strength, size = _strength(pooled)
-    return Evidence(
-        np.maximum(strength, 0) * size * (scan.depths <= scan.deepest),
-        np.ones_like(strength),
-        _says(pooled),
-        scan.depths,
-    )
+    return Evidence(np.maximum(strength, 0) * size, np.ones_like(strength), _says(pooled), scan.depths)
 
 
 def refined(scan: GhostScan, fits: Fits, found: Found, may_bend: bool = True) -> Array:
     """Depths by channel near those `found`. A cable stays level as far as its bends explain nothing more."""
     # Early waves may come from the side, and pull the depth up. But only a clear ghost shows in the late ones.
-    pooled = fits.pooled(scan.by_stretch(evenly=float(hann_step(found.score, STRONG, CERTAIN))))
+    members = scan.by_stretch(evenly=float(hann_step(found.score, STRONG, CERTAIN)))
+    pooled = fits.pooled(members)
     strength, size = _strength(pooled)
     scores, says, trials = strength * size, _says(pooled), np.log(scan.depths)
     distances = np.abs(trials - np.log(found.depths)[:, None])
@@ -123,6 +146,8 @@ def refined(scan: GhostScan, fits: Fits, found: Found, may_bend: bool = True) ->
     better = says**2 @ near.max(axis=1) / (says @ says) / max(around.max(), 1e-3) - 1
     level = np.exp(best_trial(around, trials))
     trust = hann_step(near.max(axis=1), WEAK, STRONG) * says / says.max()
+    # At wide angles, the notch of a hydrophone group lies beside the ghost's.
+    trust *= (members @ (scan.witnesses.cosine**16 * fits.weight[:, 0])) / (pooled.weight[:, 0] + 1e-30)
     pull = LEVEL_PULL * (1 - found.confidence) + 1e-4
     picks = (trust * np.exp(best_trial(near, trials)) + pull * level) / (trust + pull)
     curve = smooth_cable(picks, trust + pull, scan.stretches)

@@ -5,19 +5,34 @@ from typing import NamedTuple
 import numpy as np
 
 from deghost.estimation.calibration import Calibration, calibrate
-from deghost.estimation.depth import STRONG, WEAK, Found, notch_evidence, refined, sensor_evidence
+from deghost.estimation.depth import (
+    NOTCHES_OF_A_COMB,
+    STRONG,
+    WEAK,
+    Evidence,
+    Found,
+    notch_evidence,
+    refined,
+    sensor_evidence,
+    without_reverberation,
+)
 from deghost.estimation.ghost_scan import Fits, GhostScan
 from deghost.estimation.witnesses import Witnesses
 from deghost.gather import Array, Depth
 from deghost.physics.water import Water
+from deghost.transforms.tapers import hann_step
 
-DEEPEST_WAVELENGTHS = 1.3
+DEEPEST_WAVELENGTHS = 1.6
 DEEPEST_RANGE = (3.0, 60.0)
 """In m. A site survey may tow several wavelengths deep, and a comb from under this range is the seabed's."""
 MOST_WAVELENGTHS = 3.0
 BEYOND_STATED = 1.5
-RIVAL = 0.6
-"""A deeper ghost is the cable's if it scores this share of the best one."""
+RIVAL, ALTERNATIVE = 0.8, 0.6
+"""Shares of the best score from which a deeper ghost is the cable's, and a shallower one is tried first too."""
+DEEPEST_SOURCE = 1.6
+"""In cable depths."""
+CONFIRMED = (0.012, 0.03)
+"""Stated depths stand if those found differ by less than their own error, in log depth."""
 FEWEST_FREQUENCIES = 12
 
 
@@ -52,8 +67,12 @@ def find_ghosts(
     elif picked := _cable_from_notches(scan, None if stated is None else stated[middles], source):
         cable, fits = picked, _own_fits(scan, picked, scan.levels)
         depths = refined(scan, fits, cable)
+    elif stated is None:
+        return Findings(None, source=source)
     else:
-        return Findings(stated, source=source, scan=None if stated is None else scan)
+        other = _source(scan, scan.levels, stated[middles], source, is_shallower=False)
+        source = float(other.depths[0]) if other else source
+        return Findings(stated, 0.0, source, other.confidence if other else 0.0, scan=scan)
 
     cable = cable._replace(depths=depths[middles])
     rest = scan.without(scan.levels, cable.depths, cable.strength)
@@ -63,6 +82,8 @@ def find_ghosts(
         if not calibration:
             fits = _own_fits(scan, cable, scan.without(scan.levels, np.array(source), other.strength))
             depths = refined(scan, fits, cable)
+    if stated is not None:
+        depths = stated + hann_step(np.quantile(np.abs(np.log(depths / stated)), 0.8), *CONFIRMED) * (depths - stated)
     of_source = other.confidence if other else 0.0
     return Findings(depths, cable.confidence, source, of_source, calibration, scan, fits, cable.strength)
 
@@ -78,7 +99,8 @@ def _cable_from_sensors(scan: GhostScan) -> tuple[Found, Fits, int] | None:
     """With its fits, and the polarity of Vz."""
     both = zip(scan.sensor_fits(), (1, -1), strict=True)
     best = max(((sensor_evidence(scan, fits).best(), fits, sign) for fits, sign in both), key=lambda one: one[0].score)
-    return best if best[0].score >= STRONG else None
+    # Until the first notch of Vz is in the band, a shallower cable and a stronger Vz look alike.
+    return best if best[0].score >= STRONG and np.median(best[0].depths) > scan.shallowest / 2 else None
 
 
 def _own_fits(scan: GhostScan, found: Found, levels: Array) -> Fits:
@@ -86,22 +108,52 @@ def _own_fits(scan: GhostScan, found: Found, levels: Array) -> Fits:
     return scan.notches(levels - scan.arch(scan.without(levels, found.depths, found.strength)))
 
 
+def _two_ghosts(scan: GhostScan, evidence: Evidence) -> tuple[Found, Found]:
+    """The pair that explains most. Two ghosts together can look like one deeper one, so the best is not always in it."""
+
+    def with_partner(first: Found) -> tuple[Found, Found]:
+        rest = scan.without(scan.levels, first.depths, first.strength)
+        return first, notch_evidence(scan, rest).without(first.depths).best()
+
+    starts = [best := evidence.best()]
+    if _is_comb(scan, best):
+        other = evidence.best(evidence.depths < 0.8 * best.depths[:, None])
+        starts += [other] * (other.score >= ALTERNATIVE * best.score)
+    pairs = [with_partner(start) for start in starts]
+    # The shallower start wins a tie, because its overtones may be all that made the other look sharp.
+    return max(pairs[::-1], key=lambda pair: np.hypot(pair[0].score, pair[1].score) * (0.9 if pair[0] is best else 1))
+
+
+def _is_comb(scan: GhostScan, found: Found) -> bool:
+    return bool(np.median(found.depths) > np.mean(NOTCHES_OF_A_COMB) * scan.shallowest)
+
+
 def _cable_from_notches(scan: GhostScan, stated: Array | None, source: float | None) -> Found | None:
+    scan.levels = without_reverberation(scan)
     evidence = notch_evidence(scan, scan.levels)
-    first = evidence.best()
-    rest = scan.without(scan.levels, first.depths, first.strength)
-    second = notch_evidence(scan, rest).without(first.depths).best()
-    ghosts = [found for found in (first, second) if found.score >= max(WEAK, RIVAL * first.score)]
-    if stated is not None:
-        agreeing = [found for found in (first, second) if found.score >= WEAK and found.is_near(stated)]
-        if agreeing:
-            return agreeing[0]
-        ghosts = [found for found in ghosts if found.score >= STRONG and not (source and found.is_near(source))]
-        if not ghosts:
-            return evidence.near(stated)
-    return max(
-        ghosts, key=lambda found: (not (source and found.is_near(source)), np.median(found.depths)), default=None
-    )
+    cable = _choose_cable(scan, *_two_ghosts(scan, evidence), stated, source)
+    if cable is None:
+        return None if stated is None else evidence.near(stated)
+    # As the second of a pair, it had lost some of its strength to the first.
+    return cable._replace(strength=evidence.at(cable.depths).strength)
+
+
+def _choose_cable(
+    scan: GhostScan, first: Found, second: Found, stated: Array | None, source: float | None
+) -> Found | None:
+    """The one that was stated, else the deeper of those that are clear and not the stated source's."""
+    is_rival = second.score >= max(RIVAL * first.score, STRONG if _is_comb(scan, second) else 2 * WEAK)
+    ghosts = [first] * (first.score >= WEAK) + [second] * is_rival
+    others = [found for found in ghosts if not (source and found.is_near(source))]
+    if stated is None:
+        return max(others or ghosts, key=lambda found: np.median(found.depths), default=None)
+    if agreeing := [found for found in (first, second) if found.score >= WEAK and found.is_near(stated)]:
+        return agreeing[0]
+    others = [found for found in others if found.score >= STRONG]
+    # If the stated depth's notch is past the band, the data have nothing against it, and one ghost is the source's.
+    if second.score < WEAK and not source and np.median(stated) < 1.1 * scan.shallowest:
+        others = [found for found in others if np.median(found.depths / stated) > DEEPEST_SOURCE]
+    return max(others, key=lambda found: np.median(found.depths), default=None)
 
 
 def _source(scan: GhostScan, rest: Array, cable: Array, stated: float | None, is_shallower: bool) -> Found | None:

@@ -16,10 +16,12 @@ from deghost.transforms.smoothing import boxcar
 STEP = 0.0125
 """Between trial depths, in their logarithm."""
 NOTCH_FLOOR = 0.08
+SENSOR_FLOOR = 0.02
 TREND_DEGREE = 3
 CLIFF = (0.25, 15.0)
 """A spectrum that falls for good within this many cycles a period by this many dB has met a recording filter."""
 LOWEST_CLIFF = 1.5
+WIDEST_COSINE = 0.45
 HEARD_BY = 0.02
 """The share of the witnesses that must be clear of the noise at a frequency."""
 
@@ -51,7 +53,7 @@ class GhostScan:
         per_metre = float(ghost_delay(1.0, water))
         self.shallowest, self.deepest = 1 / (per_metre * self.f[-1]), deepest
         shifts = np.round(-np.log(witnesses.cosine) / STEP).astype(int)
-        lowest = self.shallowest / (2.2 if witnesses.sensors else 1)
+        lowest = self.shallowest / (2.5 if witnesses.sensors else 1)
         steps = np.arange(
             *(int(np.log(end / (period * water.vel)) // STEP) for end in (lowest, 2.05 * max(deepest, lowest)))
         )
@@ -62,7 +64,9 @@ class GhostScan:
 
     def by_stretch(self, evenly: float = 0.0) -> Array:
         """As (stretch, witness), for `Fits.pooled`. With `evenly` 1, the late record counts as much as the early."""
-        emphasis = self.witnesses.cosine ** (4 * evenly) * self.emphasis ** (1 - evenly)
+        emphasis = (self.witnesses.cosine**4 * (self.witnesses.cosine > WIDEST_COSINE)) ** evenly * self.emphasis ** (
+            1 - evenly
+        )
         return (self.witnesses.stretch == np.c_[: len(self.stretches)]) * emphasis
 
     def without(self, levels: Array, depths: Array, strength: float) -> Array:
@@ -105,17 +109,16 @@ class GhostScan:
         """
         (on_p, on_vz, cross, *_), smooth, weights = self.sensors, boxcar(len(self.f), 3), self.weights_over_tow_noise
         on_p, on_vz = (np.sqrt(values @ smooth) + np.float32(1e-18) for values in (on_p, on_vz))
-        lead, balance = cross.imag @ smooth / (on_p * on_vz), np.log(on_vz / on_p)
-        balance = np.tanh(_less_mean(balance, weights))
+        lead, balance = cross.imag @ smooth / (on_p * on_vz), _less_mean(np.log(on_vz / on_p), weights)
         phases = phasor(2 * np.pi * self.f * self._delays[:, None])
-        in_phase, quadrature = (
-            (weights * _less_mean(balance, weights)) @ phases.real.T,
-            (weights * lead) @ phases.imag.T,
-        )
-        size = np.broadcast_to(weights.sum(axis=1, keepdims=True), in_phase.shape)
-        return self._by_depth(in_phase - quadrature, size, weights), self._by_depth(
-            in_phase + quadrature, size, weights
-        )
+        # Vz's scale is not known, so the balance is fitted without its mean.
+        balances = np.log((1 + SENSOR_FLOOR + phases.real) / (1 + SENSOR_FLOOR - phases.real)) / 2
+        leads = phases.imag / np.sqrt(np.square(phases.imag) + np.float32(2 * SENSOR_FLOOR))
+        in_phase, quadrature = (weights * balance) @ balances.T, (weights * lead) @ leads.T
+        size = weights @ (np.square(balances) + np.square(leads)).T
+        size -= np.square(weights @ balances.T) / weights.sum(axis=1, keepdims=True).clip(1e-9)
+        down, up = (self._by_depth(in_phase - sign * quadrature, size, weights) for sign in (1, -1))
+        return down, up
 
 
 def log_ghost(f: Array, delays: Array, floor: float = NOTCH_FLOOR) -> Array:

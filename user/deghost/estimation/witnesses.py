@@ -10,6 +10,7 @@ from deghost.gather import Array
 from deghost.physics.ghost import power
 from deghost.transforms import fft
 from deghost.transforms.local_waves import Tiles
+from deghost.transforms.peaks import peak_position
 from deghost.transforms.smoothing import boxcar
 from deghost.transforms.tapers import hann, hann_step
 from deghost.transforms.tiling import Tiling
@@ -19,7 +20,7 @@ STRETCH_WAVELENGTHS, STRETCH_CHANNELS = 5, (10, 64)
 """Short enough to follow a slanted cable."""
 LOWEST_CYCLES, HIGHEST_SHARE = 0.35, 0.94
 """The band: from cycles for each period of the waves, to a share of the Nyquist frequency."""
-LARGEST_SINE = 0.87
+LARGEST_SINE = 0.9
 SCATTER = 0.3
 """The share of a tile's mean spectrum that is added to each wave's. Uneven cables scatter waves off their lines."""
 OVER_NOISE = (3.0, 30.0)
@@ -73,14 +74,15 @@ def find_witnesses(p: Tiles, motion: Sequence[Tiles], noise: NoiseSpectrum, peri
         strength = (heard.take(cells, axis=1) @ (1 / (mean @ wide + hiss))[..., None])[..., 0] / max(len(f), 1)
         lines = strength.argmax(axis=1)
         chosen = np.arange(len(stretches))[:, None], cells[lines]
-        found = lines, strength.max(axis=1), heard[chosen] + SCATTER * mean
+        found = peak_position(strength), strength.max(axis=1), heard[chosen] + SCATTER * mean
         return (*found, on_p[chosen], *(spectra(sensor, window)[chosen] for sensor in motion))
 
     lines, strength, heard, *sensors = map(np.stack, zip(*map(strongest, range(len(tiling.times))), strict=True))
     heard = heard.reshape(lines.size, len(f))
-    # Incoherent energy has no one angle.
-    cosine, coherence = np.sqrt(1 - np.square(sines[lines.ravel()], dtype="f4")), np.maximum(strength.ravel() - 1, 0.1)
-    witnesses, kept = _witnesses(f, heard, hiss, cosine, coherence, stretches)
+    # Incoherent energy has no one angle, and a wave on the outermost line may be slower still.
+    sine = np.interp(lines.ravel(), np.arange(len(sines)), sines).astype(np.float32)
+    coherence = np.maximum(strength.ravel() - 1, 0.1) * np.where(np.abs(sine) < 0.999 * LARGEST_SINE, 1, 1e-3)
+    witnesses, kept = _witnesses(f, heard, hiss, np.sqrt(1 - sine**2), coherence, stretches)
     if not motion:
         return witnesses
     on_p, on_vz, *on_vy = (values.reshape(heard.shape)[kept] for values in sensors)

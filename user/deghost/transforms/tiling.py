@@ -33,7 +33,8 @@ class Shape(NamedTuple):
 SMOOTH = Shape(26, 34, (0.4, 0.5), (1.05, 1.1), 4)
 PLAIN = Shape(30, 38, (0.25, 0.25), (1.0, 1.04), 2)
 """Half the work, for filters that have no notches to resolve."""
-TILE_DELAYS = 45
+TILE_DELAYS, LONGEST_TILE = 45, 52
+"""A deep ghost needs long tiles, but over more periods than this a raw record's level falls too far."""
 TILE_CHANNELS = (32, 256)
 SMOOTHED_BINS = 5
 WHOLE_PADDING = (2.0, 1.1)
@@ -66,7 +67,7 @@ class Tiling:
         """For waves of `period` s. `delay` is that of a ghost that is to be inverted."""
         channels = np.clip(shape.wavelengths * period * vel / abs(grid.dx), *TILE_CHANNELS)
         # In whole steps of the period, so that cables of nearly one depth share their operators.
-        seconds = period * max(shape.periods, 4 * round(TILE_DELAYS * delay / period / 4))
+        seconds = period * np.clip(4 * round(TILE_DELAYS * delay / period / 4), shape.periods, LONGEST_TILE)
         sizes = round(channels + 1e-6), round(seconds / grid.dt + 1e-6)
         return cls(grid, *sizes, shape.padding, overlaps=shape.overlaps)
 
