@@ -109,7 +109,7 @@ def _own_fits(scan: GhostScan, found: Found, levels: Array) -> Fits:
 
 
 def _two_ghosts(scan: GhostScan, evidence: Evidence) -> tuple[Found, Found]:
-    """The pair that explains most. Two ghosts together can look like one deeper one, so the best is not always in it."""
+    """The pair that explains most. Two ghosts can look like one deeper one, so the best is not always in it."""
 
     def with_partner(first: Found) -> tuple[Found, Found]:
         rest = scan.without(scan.levels, first.depths, first.strength)
