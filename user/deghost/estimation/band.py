@@ -7,6 +7,7 @@ import numpy as np
 from deghost.gather import Array, Gather
 from deghost.physics.ghost import power
 from deghost.transforms import fft
+from deghost.transforms.smoothing import sampled
 from deghost.transforms.tapers import fade_ends, hann
 
 SAMPLED_CHANNELS = 64
@@ -16,10 +17,8 @@ BAND_STEPS = 16
 
 
 def sample_traces(gather: Gather, count: int = SAMPLED_CHANNELS) -> Array:
-    """About `count` of the traces, the same ones whichever way the channels run."""
     traces = gather.data.reshape(-1, gather.nt)
-    half = np.arange(0, (len(traces) + 1) // 2, max(len(traces) // count, 1))
-    return traces[np.union1d(half, len(traces) - 1 - half)].astype(float)
+    return traces[sampled(len(traces), count)].astype(float)
 
 
 def dominant_period(gather: Gather) -> float:

@@ -57,7 +57,7 @@ def find_witnesses(p: Tiles, motion: Sequence[Tiles], noise: NoiseSpectrum, peri
     sines = LARGEST_SINE * np.arange(-half, half + 1) / max(half, 1)
     # Each line wraps around, so it follows a wave through its aliases.
     cells = np.round(sines[:, None] * f * grid.dx * nk / vel).astype(int) % nk * len(f) + np.arange(len(f))
-    hiss = noise.at(f) * np.float32(tiling.times.shares.sum(axis=1).mean() * (taper @ taper) / nk**2) + np.float32(
+    hiss = noise.at(f) * np.float32(tiling.times.shares.sum(axis=1).mean() * (taper @ taper)) + np.float32(
         1e-32
     )
     wide = boxcar(len(f), 2 * SMOOTHED)
@@ -65,7 +65,7 @@ def find_witnesses(p: Tiles, motion: Sequence[Tiles], noise: NoiseSpectrum, peri
     def spectra(tiles: Tiles, window: int) -> Array:
         padded: Array = np.zeros((len(stretches), nk, len(f)), np.complex64)
         np.multiply(stretches.split(tiles.fx[window, :, band], 0), taper[:, None], out=padded[:, : stretches.size])
-        return np.fft.fft(padded, axis=1, norm="forward", out=padded).reshape(len(stretches), -1)
+        return fft.fft(padded, axis=1, overwrite=True).reshape(len(stretches), -1)
 
     def strongest(window: int) -> tuple[Array, ...]:
         on_p = spectra(p, window)

@@ -11,7 +11,7 @@ import numpy as np
 
 from deghost.gather import Array, G, Gather
 from deghost.transforms.parallel import lazy
-from deghost.transforms.smoothing import block_means, by_sample, local_mean, running_mean
+from deghost.transforms.smoothing import block_means, by_sample, local_mean, running_mean, sampled
 
 AROUND_CHANNELS, AROUND_PERIODS = 9, 20
 FAR_SHARE = 0.03
@@ -73,9 +73,10 @@ class Envelope:
     @lazy
     def typical_level(self) -> float:
         """In the louder parts of P, the median level as a share of that within a few periods."""
-        near = local_mean(self._power, 5 * self._period, 1)
-        is_loud = (near > LOUD * near.max()) & np.logical_or.accumulate(self._own >= self.around, axis=-1)
-        return float(np.median(self._own[is_loud] / near[is_loud])) if is_loud.any() else 1.0
+        some = np.s_[..., sampled(self._p.nx, 16), :]
+        near, own = local_mean(self._power[some], 5 * self._period, 1), self._own[some]
+        is_loud = (near > LOUD * near.max()) & np.logical_or.accumulate(own >= self.around[some], axis=-1)
+        return float(np.median(own[is_loud] / near[is_loud])) if is_loud.any() else 1.0
 
     def refine(self, first: Gather, again: Callable[[Gather], Gather]) -> Gather:
         """The upgoing field, with its notches filled from what is known of its timing.

@@ -101,14 +101,21 @@ class Estimator:
 
         return self._waves.synthesize(kernel)
 
-    def again(self, field: Gather) -> Gather:
-        """`field` under the ghost that has notches, and inverted."""
+    def again(self, field: Gather, in_one_step: bool = False) -> Gather:
+        """`field` under the ghost that has notches, and inverted.
+
+        In one step, the tapers smear some ringing out of the notches. That shows only between isolated events.
+        """
+
+        def both(window: int) -> Array:
+            _, ghost, total = self._designs[window]
+            return np.square(power(ghost) / (total + SECOND_DAMPING)) * self._waves.plane.above_zero
 
         def inverse(window: int) -> Array:
             _, ghost, total = self._designs[window]
             return ghost.conj() * (self._waves.plane.above_zero / (total + SECOND_DAMPING))
 
-        for response in (lambda window: self._designs[window].ghost, inverse):
+        for response in [both] if in_one_step else [lambda window: self._designs[window].ghost, inverse]:
             field = self._waves.synthesize(Tiles(self._waves.tiling, field, predict=False).times(response))
         return field
 

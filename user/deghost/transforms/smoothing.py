@@ -69,6 +69,12 @@ def running_mean(values: Array, size: int, axis: int, lag: int = 0) -> Array:
     return total * (1 / size)
 
 
+def sampled(count: int, about: int) -> Array:
+    """`about` so many of `count` indices, the same ones whichever way they run."""
+    half = np.arange(0, (count + 1) // 2, max(count // about, 1))
+    return np.unique(np.concatenate([half, count - 1 - half]))
+
+
 def usual_level(levels: Array) -> Array:
     """Close to the median over each channel's `NEIGHBOURS`, and far cheaper: medians of three, ever wider apart."""
     count = levels.shape[-2]

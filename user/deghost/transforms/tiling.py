@@ -133,10 +133,12 @@ class Tiling:
         data = extended(data * self._fade if self.decay else data, self.margins[1], -1, predict)
         spectra = np.empty((len(self.times), *data.shape[:-1], len(self.f)), np.complex64)
         padded = np.zeros((*data.shape[:-1], self.nfft), np.float32)
-        # numpy's FFT is fastest when it divides by the length, so the tapers make up for that.
-        for window, (span, taper) in enumerate(zip(self.times.spans, self.times.tapers * self.nfft, strict=True)):
+        for window, (span, taper) in enumerate(zip(self.times.spans, self.times.tapers, strict=True)):
             np.multiply(data[..., span], taper, out=padded[..., : self.times.size])
-            spectra[window] = np.fft.rfft(padded, norm="forward")[..., : len(self.f)]
+            if len(self.f) > self.nfft // 2:
+                fft.rfft(padded, out=spectra[window])
+            else:
+                spectra[window] = fft.rfft(padded)[..., : len(self.f)]
         return spectra
 
     def from_fx(self, spectra_of: Callable[[int], Array], windows: Sequence[int] | None = None) -> Array:
@@ -165,12 +167,12 @@ class Tiling:
         stretches = self.stretches
         if self.nk == 1:
             return spectra[..., None, :].astype(np.complex64)
-        parts, tapers = np.ascontiguousarray(spectra, np.complex64).view(np.float32), stretches.tapers * self.nk
+        parts, tapers = np.ascontiguousarray(spectra, np.complex64).view(np.float32), stretches.tapers
         tiles: Array = np.zeros((*spectra.shape[:-2], len(stretches), self.nk, spectra.shape[-1]), np.complex64)
         for index, span in enumerate(stretches.spans):
             tapered = tiles[..., index, : stretches.size, :].view(np.float32)
             np.multiply(parts[..., span, :], tapers[index, :, None], out=tapered)
-        return np.fft.fft(tiles, axis=-2, norm="forward", out=tiles)
+        return fft.fft(tiles, axis=-2, overwrite=True)
 
     def from_fk(self, tiles: Array) -> Array:
         """Undo `to_fk`. `tiles` are overwritten."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -21,6 +22,8 @@ METHODS = ("adaptive", "regularized", "complex")
 COMPONENTS = ("p", "vz")
 ESTIMATED_DEPTH_ERROR = 3e-3
 """The `eps` for depths that were picked from the data."""
+ISOLATED_EVENTS = 0.2
+"""The `Envelope.typical_level` under which the second pass is worth twice the work."""
 DECAY = 1.0
 """Low, because a damped inverse also rings backwards, and what wraps around grows as the fade is undone."""
 
@@ -108,7 +111,8 @@ def estimated(shot: Shot[Gather], cable: float | TileDepths, component: str = "p
         return estimator.field()
     if len(sensors) > 1 and shot.source is None:
         return shot.confine(estimator.field(), FILTER_ERROR)
-    return shot.envelope.refine(estimator.field(), estimator.again)
+    again = partial(estimator.again, in_one_step=shot.envelope.typical_level > ISOLATED_EVENTS)
+    return shot.envelope.refine(estimator.field(), again)
 
 
 def solved(shot: Shot[Gather], inversion: Inversion) -> Gather:
