@@ -1,8 +1,13 @@
 #!/usr/bin/env python3
-"""Picture a gather before and after deghosting, or report on a whole line.
+"""Picture a gather before and after deghosting, or report on a whole line, and warn of false energy.
 
-A PNG or PDF shows one gather with its f-k spectra, and the spectra and autocorrelations of its near channels, with
-the expected notches marked. An HTML page covers every shot, with the worst first. Both fields are at the cable.
+A PNG or PDF shows one gather before and after, and their difference, all under the input's AGC. Beside them is a map
+of false energy, and under them are early and late spectra, autocorrelations and f-k spectra, with the notches marked.
+An HTML page covers every shot, with the worst first. Both fields are at the cable. Shots are counted from 1.
+
+False energy is what the result holds, and no short filter of the input explains. Where a tile has four times the
+input's energy of it, a warning names the shot. The misfit is what is left of the input, under gain, once the result
+is given its ghost back and taken from it. A section is taken in blocks of about 1000 traces, which gather= counts.
 
 Example:
     sfghostqc < p.rsf after=up.rsf > qc.png
@@ -10,7 +15,7 @@ Example:
 """
 
 from deghost import program
-from deghost.program.reports import write_report
+from deghost.program import reports
 
 
 @program.main
@@ -18,20 +23,19 @@ def main(par: program.Par) -> None:
     after = par.string("after", program.REQUIRED)  # the deghosted data, on the input's grid
     truth = par.string("true")  # the true upgoing field, if there is one: the picture's error is then printed
     kind = par.string("format")  # [png,pdf,html] else from the output's name, else png
-    number = par.int("gather", 1)  # [>0] which gather to picture, counting from 1
+    number = par.int("gather")  # [>0] the one gather to picture and check; else all are checked and the first is shown
     title = par.string("title", "")  # title of the picture or page
-    survey = program.gathers(par)
+    gained = par.bool("gain", True)  # show the gathers under the input's AGC; n shows true amplitudes
+    sdepth = par.float("sdepth")  # [0..1000] source depth in m, for a result that lost both ghosts; else the header's
+    survey = reports.shots_or_section(par)
     program.water(par, survey)
+    geometry = {}
+    if not isinstance(survey, reports.Blocks):
+        source = survey.header.number("sdepth") if sdepth is None else sdepth
+        geometry = {"depth": program.optional_depth(par, survey), "source_depth": source}
     exact = survey.companion(truth, "true") if truth else None
-    write_report(
-        survey,
-        kind,
-        number,
-        title,
-        exact,
-        after=survey.companion(after, "after"),
-        depth=program.optional_depth(par, survey),
-    )
+    request = reports.Request(kind, number, title, gained)
+    reports.write_report(survey, request, survey.companion(after, "after"), exact, **geometry)
 
 
 if __name__ == "__main__":

@@ -1,37 +1,135 @@
-"""Pictures and pages on standard output."""
+"""Pictures and pages on standard output, and warnings about what they show."""
 
+from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
-from deghost.gather import Gather
+from deghost.files import units
+from deghost.files.rsf_input import Input
+from deghost.gather import Axis, Gather
 from deghost.messages import InputError
-from deghost.program.survey import Survey
+from deghost.program.layout import Layout
+from deghost.program.opening import _with_trace_headers, shot_settings
+from deghost.program.parameters import TRUTH, Par
+from deghost.program.survey import Settings, Survey
+from deghost.qc.false_energy import FalseEnergy, false_energy
+from deghost.qc.gain import gained_error_db
+from deghost.qc.inspection import Inspection, inspect_section, inspect_shot
+from deghost.qc.measures import error_db
 
 FORMATS = ("png", "pdf", "html")
+BLOCK_TRACES = 1000
+WARNED = 10
 
 
-def write_report(survey: Survey, kind: str | None, number: int, title: str, truth: Any, **inputs: Any) -> None:
-    """`inputs` are the feeds `after` and `depth`. Without a `kind`, the output's name decides."""
-    from deghost.qc import comparison, line_report, measures, plots
+class Blocks(Survey):
+    """A section in blocks of traces, on an axis that counts them from 1."""
+
+    def __init__(self, par: Par, options: Settings, file: Input, time: Axis) -> None:
+        traces = file.size // time.n
+        super().__init__(par, options, file, (time, Axis(1)))
+        self.count = count = max(round(traces / BLOCK_TRACES), 1)
+        starts = [traces * index // count for index in range(count + 1)]
+        blocks = [Axis(end - start, 1.0, start + 1.0) for start, end in zip(starts, starts[1:], strict=False)]
+        self.layouts = lambda: (Layout(index, (time, block)) for index, block in enumerate(blocks))
+
+
+def shots_or_section(par: Par) -> Survey:
+    section = par.bool("section")  # each trace is its own shot, as in a single-channel profile; else from the header
+    dx = par.float("dx")  # channel spacing in m; else from axis 2 or from tfile
+    tfile = par.string("tfile")  # Madagascar trace headers, for gather boundaries, spacing and depth
+    feet = par.bool("feet", False)  # the lengths in tfile are in feet
+    options, file = shot_settings(par), par.files.input()
+    time = units.in_seconds(file.header.axis(1), file.name)
+    if TRUTH.get(file.header.string("section").lower()) if section is None else section:
+        return Blocks(par, options, file, time)
+    if tfile:
+        return _with_trace_headers(Survey(par, options, file, (time,)), tfile, dx, units.LENGTH["ft" if feet else "m"])
+    channels = units.with_spacing(file.header.axis(2), 2, dx, file.name, "dx= in m, tfile= or section=y")
+    return Survey(par, options, file, (time, channels))
+
+
+class Request(NamedTuple):
+    """Without a `kind`, the output's name decides. Without a `number`, a picture is of the first gather."""
+
+    kind: str | None
+    number: int | None
+    title: str
+    gained: bool
+
+
+def write_report(survey: Survey, request: Request, after: Any, truth: Any, **geometry: Any) -> None:
+    """`after` and `truth` are feeds. `geometry` is what `inspect_shot` takes, and a section has none."""
+    from deghost.qc.line_report import line_report
 
     output = survey.par.files.destination()
-    kind = kind or next((path.suffix[1:].lower() for path in output.paths if path.suffix[1:].lower() in FORMATS), "png")
+    named = (path.suffix[1:].lower() for path in output.paths)
+    kind = request.kind or next((name for name in named if name in FORMATS), "png")
+    inspect = inspect_section if isinstance(survey, Blocks) else inspect_shot
     if kind == "html":
-        shots = survey.results(line_report.inspect_shot, water=survey.water, **inputs)
-        output.write_bytes(line_report.line_report(shots, title, survey.water).encode(errors="replace"))
+        shots = _warning(survey, enumerate(survey.results(inspect, after=after, water=survey.water, **geometry), 1))
+        report = line_report(shots, request.title, survey.water, request.gained)
+        output.write_bytes(report.encode(errors="replace"))
         return
 
-    def bundle(before: Gather, **others: Any) -> dict[str, Any]:
-        return {"before": before, **others}
-
-    chosen = next(islice(survey.results(bundle, truth=truth, **inputs), number - 1, None), None)
+    # Every gather is checked for false energy, unless one was asked for.
+    glances = enumerate(survey.results(_glance, after=after, truth=truth, **geometry), 1)
+    checked = _warning(survey, islice(glances, request.number - 1, request.number) if request.number else glances)
+    chosen = next(checked, None)
     if chosen is None:
-        raise InputError(f"gather={number} is past the input's last; choose an earlier one")
-    if (exact := chosen.pop("truth")) is not None:
-        errors = (measures.error_db(chosen[name], exact) for name in ("before", "after"))
-        verdict = "error against the true upgoing field: {:.1f} dB before, {:.1f} dB after".format(*errors)
-        survey.par.say(verdict)
-        title = f"{title}: {verdict}" if title else verdict.capitalize().replace("db", "dB")
-    if chosen["depth"] is None:
-        chosen["depth"] = line_report.inspect_shot(**chosen, water=survey.water).depths
-    output.write_bytes(plots.encoded(comparison.compare(**chosen, title=title, water=survey.water), kind))
+        raise InputError(f"gather={request.number} is past the input's last; choose an earlier one")
+    for _ in checked:
+        pass
+    shot = inspect(chosen.before, chosen.after, water=survey.water, **chosen.geometry)
+    output.write_bytes(_picture(survey, request, kind, shot, chosen.truth))
+
+
+class Glance(NamedTuple):
+    before: Gather
+    after: Gather
+    false: FalseEnergy
+    truth: Gather | None
+    geometry: dict[str, Any]
+
+
+Checked = TypeVar("Checked", Glance, Inspection)
+
+
+def _glance(before: Gather, after: Gather, truth: Gather | None, **geometry: Any) -> Glance:
+    return Glance(before, after, false_energy(before, after), truth, geometry)
+
+
+def _warning(survey: Survey, shots: Iterable[tuple[int, Checked]]) -> Iterator[Checked]:
+    """Hand the numbered shots on, and at their end name the worst of those with false energy."""
+    found = []
+    for number, shot in shots:
+        if (false := shot.false).is_found:
+            place = f"shot {number}, near channel {false.channel}"
+            if isinstance(survey, Blocks):
+                place = f"the section, near shot {shot.before.x[false.channel - 1]:.0f}"
+            found.append((false.decibels, f"{place} at {false.time:.3g} s"))
+        yield shot
+    for level, place in sorted(found, key=lambda pair: -pair[0])[:WARNED]:
+        survey.par.say(f"warning: false energy in {place}: {level:+.0f} dB over the input there")
+    if len(found) > WARNED:
+        survey.par.say(f"warning: weaker false energy in {len(found) - WARNED} more; format=html lists them all")
+
+
+def _picture(survey: Survey, request: Request, kind: str, shot: Inspection, truth: Gather | None) -> bytes:
+    from deghost.qc import comparison, plots
+
+    titles = [request.title] if request.title else []
+    if survey.count != 1 and not shot.is_section:
+        titles.append(f"Shot {request.number or 1}")
+    if truth is not None:
+        plain, gained = (
+            f"{error(shot.before, truth):.1f} dB before, {error(shot.after, truth):.1f} dB after"
+            for error in (error_db, gained_error_db)
+        )
+        survey.par.say(f"error against the true upgoing field: {plain}; under gain, {gained}")
+        titles.append(
+            f"Error against the true field{', under gain' * request.gained}: {(plain, gained)[request.gained]}"
+        )
+    return plots.encoded(
+        comparison.compare(shot, title=". ".join(titles), gained=request.gained, water=survey.water), kind
+    )

@@ -6,161 +6,159 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from deghost.estimation.depth import find_depths
-from deghost.gather import Array, Axis, Depth, Gather, Panel
-from deghost.methods.shot import prepare
+from deghost.gather import Array, Axis, Panel
 from deghost.physics.water import Water
 from deghost.qc import page, plots
-from deghost.qc.comparison import compare
-from deghost.qc.measures import autocorrelation, decibels, near_channels, power_spectrum, surface_pressure
+from deghost.qc.comparison import compare, verdict
+from deghost.qc.curves import Curves, draw_curves, measure_curves
+from deghost.qc.false_energy import LIMIT_DB
+from deghost.qc.inspection import POOR_MISFIT_DB, Inspection
 
-PICTURED, LISTED, PLACES = 3, 50, 48
+PICTURED, LISTED, PLACES = 3, 20, 48
+MEANINGS = (
+    "False energy is the part of the result that is no filtered copy of the input, in the worst tile, over the "
+    f"input's energy there. Above {LIMIT_DB:+g} dB, the result holds something that was not recorded.",
+    "The misfit is what is left of the input, under gain, once the result is given its ghost back and taken from it. "
+    "Under -10 dB the result fits a ghost at the depth that the data show. Near 0 dB the ghost is still there. "
+    "Noise, waves and energy from the side also raise it. The confidence is that of the estimated depth, from 0 to 1. "
+    "Shots and channels count from 1.",
+)
 
 
-class Inspection(NamedTuple):
-    """What one shot shows. `depths` are those estimated from it, else the stated ones, else None."""
+class Row(NamedTuple):
+    """A shot, or a block of a section's traces. `place` is its number, or that of the block's middle trace."""
 
-    before: Gather
-    after: Gather
-    surface: Gather | None
-    depths: Array | None
+    name: str
+    place: float
+    false: float
+    where: str
+    misfit: float
+    depths: Array
     stated: float | None
     confidence: float
 
     @property
-    def misfit(self) -> float:
-        """Up plus down at the surface over up, in dB; infinite where there is no depth to test with."""
-        if self.surface is None:
-            return np.inf
-        return float(decibels(self.surface.data.var(dtype=float) / (self.after.data.var(dtype=float) + 1e-300)))
+    def rank(self) -> tuple[float, float]:
+        """The worst sort first. Under its limit, false energy says less than the misfit does."""
+        return -max(self.false, LIMIT_DB), -np.nan_to_num(self.misfit, nan=np.inf)
 
 
-def inspect_shot(before: Gather, after: Gather, *, depth: Depth | None, water: Water) -> Inspection:
-    """The test uses the depth that the data show, so that it also catches a wrong stated one."""
-    stated = None if depth is None or not np.all(depth) else float(np.mean(depth))
-    shot = prepare(before, water=water, fit_direct=True, isolate=False)
-    live, found = shot.restore(shot.p), find_depths(shot.p, shot.noise("p").ambient, shot.period, stated, water)
-    depths = found.depths if found else np.broadcast_to(depth, before.nx) if depth is not None and stated else None
-    surface = None
-    if depths is not None and after.data.any():
-        surface = surface_pressure(live, after, depths if np.ptp(depths) > 0.5 else float(np.median(depths)), water)
-    return Inspection(before, after, surface, depths, stated, found.confidence if found else 0.0)
-
-
-class _Line:
-    """Sums over the shots, a row of numbers for each, and the few gathers that will be pictured."""
+class Line:
+    """A row of numbers for each shot, sums over them, and the few gathers that will be pictured."""
 
     def __init__(self, shots: Iterable[Inspection]) -> None:
-        self.rows: list[tuple[int, float, float, float | None]] = []
-        self.depths: list[Array] = []
-        self.worst: list[tuple[int, Inspection]] = []
-        self.spectra: dict[str, Array | float] = {}
-        self.lags: dict[str, Array | float] = {}
+        self.rows: list[Row] = []
+        self.samples: list[tuple[Row, Inspection]] = []
         for number, shot in enumerate(shots, 1):
-            self._add(number, shot)
+            self.rows.append(_row(number, shot))
+            self.samples = sorted([*self.samples, (self.rows[-1], shot)], key=lambda pair: pair[0].rank)
+            del self.samples[PICTURED:-1]
+            curves = measure_curves(shot)
+            self.curves: Curves = curves if number == 1 else self.curves.plus(curves)
+        self.is_section = self.samples[0][1].is_section
 
-    def _add(self, number: int, shot: Inspection) -> None:
-        if number == 1 or shot.misfit < self.best[1].misfit:
-            self.best: tuple[int, Inspection] = number, shot
-        self.worst = sorted([*self.worst, (number, shot)], key=lambda pair: -pair[1].misfit)[:PICTURED]
-        self.rows.append((number, shot.misfit, shot.confidence, shot.stated))
-        places = np.linspace(0, shot.before.nx - 1, PLACES).astype(int)
-        self.depths.append(
-            shot.depths[places] if shot.confidence and shot.depths is not None else np.full(PLACES, np.nan)
+
+def _row(number: int, shot: Inspection) -> Row:
+    x, false = shot.before.x, shot.false
+    depths = np.full(PLACES, np.nan)
+    if shot.depths is not None and (shot.confidence or shot.is_section):
+        depths = shot.depths[np.linspace(0, len(x) - 1, PLACES).astype(int)]
+    name, place, where = str(number), float(number), f"channel {false.channel}"
+    if shot.is_section:
+        name, place, where = f"{x[0]:.0f} to {x[-1]:.0f}", float(x.mean()), f"trace {x[false.channel - 1]:.0f}"
+    where = f"{false.time:.3g} s, {where}".replace(" ", "\N{NO-BREAK SPACE}") if false.is_found else ""
+    return Row(name, place, false.decibels, where, shot.misfit, depths, shot.stated, shot.confidence)
+
+
+def line_report(shots: Iterable[Inspection], title: str, water: Water, gained: bool = True) -> str:
+    return page.page(title or "Deghosting report", _sections(Line(shots), water, gained))
+
+
+def _sections(line: Line, water: Water, gained: bool) -> Iterator[str]:
+    count, called = len(line.rows), "Traces" if line.is_section else "Shot"
+    yield from _summary(line)
+    if count > 1:
+        yield page.tag("h2", "The whole line")
+        caption = "Spectra and autocorrelations are under gain, and summed over the near channels of all shots."
+        yield page.picture(plots.encoded(_overview(line, water)), caption)
+    yield page.tag("h2", "Worst first" if count > 1 else "Figures")
+    if count > 1:
+        shown = f"These are the worst {LISTED} of {count}. " * (count > LISTED)
+        yield page.tag("p", f"{shown}Those with false energy are ranked by it, and the others by their misfit.")
+    ranked = sorted(line.rows, key=lambda row: row.rank)
+    yield _table(ranked[:LISTED], called, line.is_section)
+    yield from (page.tag("p", meaning) for meaning in MEANINGS)
+    if count > LISTED:
+        yield page.folded(f"All {count}, in order", _table(line.rows, called, line.is_section))
+    for index, (row, shot) in enumerate(line.samples, 1):
+        standing = ", the worst" if index == 1 else ", the best" if index == len(line.samples) else ""
+        yield page.tag("h2", f"{called} {row.name}" + standing * (count > 1))
+        yield page.picture(plots.encoded(compare(shot, gained=gained, water=water)), f"{verdict(shot)}.")
+
+
+def _summary(line: Line) -> Iterator[str]:
+    rows, called = line.rows, "blocks of traces" if line.is_section else "shots"
+
+    def among(chosen: list[Row]) -> str:
+        whole = "this section" if line.is_section else "this shot"
+        return f"{len(chosen) or 'any'} of the {len(rows)} {called}" if len(rows) > 1 else whole
+
+    false = [row for row in rows if row.false > LIMIT_DB]
+    tested = [row for row in rows if not np.isnan(row.misfit)]
+    poor = [row for row in tested if row.misfit > POOR_MISFIT_DB]
+    if false:
+        yield page.alert(f"False energy in {among(false)}, up to {max(row.false for row in false):+.0f} dB.")
+    if poor:
+        yield page.alert(
+            f"A poor misfit, over {POOR_MISFIT_DB:g} dB, in {among(poor)}: the result does not explain the input."
         )
-        for name, gather in (
-            ("Before", shot.before),
-            ("After", shot.after),
-            ("Up plus down at the surface", shot.surface),
-        ):
-            if gather is not None:
-                self.spectra[name] = self.spectra.get(name, 0.0) + power_spectrum(near_channels(gather), 2.0).data
-                if gather is not shot.surface:
-                    self.lags[name] = self.lags.get(name, 0.0) + autocorrelation(near_channels(gather)).data.mean(
-                        axis=0
-                    )
+    sentences = [] if false else [f"No false energy in {among(false)}."]
+    if tested:
+        middle = np.median([row.misfit for row in tested])
+        sentences.append(f"The {'median ' * (len(tested) > 1)}misfit is {middle:+.1f} dB.")
+    if untested := [row for row in rows if np.isnan(row.misfit)]:
+        sentences.append(f"No ghost was found in {among(untested)}, so there is no misfit; give depth=.")
+    yield page.tag("p", " ".join(sentences))
 
 
-def line_report(shots: Iterable[Inspection], title: str, water: Water) -> str:
-    return page.page(title or "Deghosting report", _sections(_Line(shots), water))
+def _table(rows: list[Row], called: str, is_section: bool) -> str:
+    heads = [called, "False energy (dB)", "Where", "Misfit (dB)", "Estimated depth (m)"]
+    heads += [] if is_section else ["Stated depth (m)", "Confidence"]
+    cells = (
+        [r.name, f"{r.false:+.1f}", r.where, _cell(r.misfit, "+.1f"), _cell(r.depths.mean()), _cell(r.stated)]
+        + [f"{r.confidence:.2f}"]
+        for r in rows
+    )
+    return page.table(heads, (row[: len(heads)] for row in cells))
 
 
-def _sections(line: _Line, water: Water) -> Iterator[str]:
-    misfits = np.array([row[1] for row in line.rows])
-    tested = misfits[np.isfinite(misfits)]
-    verdict = f"The median misfit is {np.median(tested):.1f} dB" if len(tested) else "No misfit could be measured"
-    yield page.tag(
-        "p", f"{len(misfits)} shots; a ghost was found in {sum(row[2] > 0 for row in line.rows)}. {verdict}."
-    )
-    yield page.tag(
-        "p",
-        "The misfit is the energy of up plus down at the sea surface, where they should cancel, over that of up. "
-        "Under -10 dB the result fits a ghost at the depth that the data show. Near 0 dB the ghost is still there. "
-        "Noise, waves and energy from the side also raise it.",
-    )
-    yield page.tag("h2", "Worst shots first")
-    ranked = sorted(line.rows, key=lambda row: -row[1])[:LISTED]
-    heads = ("Shot (from 1)", "Misfit (dB)", "Estimated depth (m)", "Stated depth (m)", "Confidence in the estimate")
-    yield page.table(
-        heads, ([n, _cell(m), _cell(line.depths[n - 1].mean()), _cell(s), f"{c:.2f}"] for n, m, c, s in ranked)
-    )
-    yield page.tag("h2", "The whole line")
-    yield page.picture(
-        plots.encoded(_overview(line, misfits)),
-        "Spectra and autocorrelations are stacked over the near channels of all shots.",
-    )
-    yield page.tag("h2", "Sample gathers")
-    samples = {number: (shot, "among the worst") for number, shot in line.worst} | {
-        line.best[0]: (line.best[1], "the best")
-    }
-    for number, (shot, rank) in samples.items():
-        figure = compare(shot.before, shot.after, depth=shot.depths, water=water)
-        yield page.picture(plots.encoded(figure), f"Shot {number}, {rank}: misfit {_cell(shot.misfit)} dB.")
-        if shot.surface is not None:
-            figure, axes = plots.grid(1, 2, size=(3.9, 3.2), sharey=True)
-            plots.images(axes, {"Up": shot.after, "Up plus down at the surface": shot.surface})
-            yield page.picture(plots.encoded(figure), f"Shot {number}: what is left at the surface.")
+def _cell(value: float | None, form: str = "#.3g") -> str:
+    return "none" if value is None or not np.isfinite(value) else format(value, form)
 
 
-def _cell(value: float | None) -> str:
-    return "none" if value is None or not np.isfinite(value) else f"{value:.1f}"
-
-
-def _overview(line: _Line, misfits: Array) -> Figure:
-    figure, axes = plots.grid(2, 2, size=(5.4, 3.2))
-    sample, count = line.best[1].before, len(misfits)
-    peak = np.max(line.spectra["Before"]) or 1
-    levels = {name: decibels(values / peak) for name, values in line.spectra.items()}
-    band = (0, plots.shown_band(sample))
-    f, lag = power_spectrum(sample).axes[0], autocorrelation(sample).axes[0]
-    plots.curves(
-        axes[0, 0],
-        f.values,
-        levels,
-        xlabel=plots.label(f),
-        ylabel="Power (dB)",
-        xlim=band,
-        ylim=(-60, 8),
-        title="Spectra",
+def _overview(line: Line, water: Water) -> Figure:
+    figure, axes = plots.grid(2, 3, size=(4.4, 3.3))
+    places, called = [row.place for row in line.rows], "Trace" if line.is_section else "Shot"
+    measures = (
+        ("False energy", np.array([row.false for row in line.rows]), LIMIT_DB),
+        ("Misfit", np.array([row.misfit for row in line.rows]), POOR_MISFIT_DB),
     )
-    stacked = {name: np.asarray(values) / count for name, values in line.lags.items()}
-    plots.curves(
-        axes[0, 1], lag.values, stacked, xlabel=plots.label(lag), ylabel="Correlation", title="Stacked autocorrelation"
-    )
-    axes[1, 0].plot(np.arange(1, count + 1), misfits, "o", markersize=3)
-    axes[1, 0].set(xlabel="Shot", ylabel="Misfit (dB)", title="Up plus down at the surface", xlim=(0.5, count + 0.5))
-    depths = np.array(line.depths)
-    limits = np.nanquantile(depths, (0.01, 0.99)) + (-0.5, 0.5) if np.isfinite(depths).any() else (0.0, 1.0)
-    by_place = Panel(
-        depths, (Axis(PLACES, (sample.nx - 1) / (PLACES - 1), 1.0, "Channel"), Axis(count, 1.0, 1.0, "Shot"))
-    )
-    plots.images(
-        [axes[1, 1]],
-        {"Estimated depth (blank: no ghost found)": by_place},
-        "Depth (m)",
-        (limits[0], limits[1]),
-        "viridis",
-    )
-    for ax in axes[1]:
-        ax.locator_params(axis="x", integer=True)
+    for ax, (name, values, limit) in zip(axes[0], measures, strict=False):
+        over = values > limit
+        ax.scatter(places, values, np.where(over, 24, 9), np.where(over, plots.COLOURS[1], plots.COLOURS[0]))
+        ax.axhline(limit, **plots.REFERENCE)
+        ax.set(xlabel=called, ylabel=f"{name} (dB)", title=f"{name} (limit {limit:+g} dB)")
+    depths, ax = np.array([row.depths for row in line.rows]), axes[0, 2]
+    known = depths[np.isfinite(depths)]
+    if line.is_section:
+        ax.plot(places, depths.mean(axis=1), "o", markersize=3)
+        ax.set(xlabel=called, ylabel="Depth (m)", title="Mean depth that the result implies")
+    else:
+        low, high = np.quantile(known, (0.01, 0.99)) * (0.96, 1.04) if len(known) else (0.0, 1.0)
+        channels = Axis(PLACES, (line.samples[0][1].before.nx - 1) / (PLACES - 1), 1.0, "Channel")
+        panel = Panel(depths, (channels, Axis(len(depths), 1.0, 1.0, called)))
+        plots.images([ax], {"Estimated depth (blank: no ghost found)": panel}, "Depth (m)", (low, high), "viridis")
+    for ax in axes[0]:
+        ax.locator_params(axis="x", integer=True, nbins=5)
+    draw_curves(axes[1], line.curves, float(np.median(known)) if len(known) else None, water, timed=False)
     return figure

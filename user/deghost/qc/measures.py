@@ -3,9 +3,7 @@
 import numpy as np
 from scipy import fft
 
-from deghost.gather import Array, Axis, Depth, Gather, Panel
-from deghost.methods.redatuming import field_at
-from deghost.methods.shot import prepare
+from deghost.gather import Array, Axis, Gather, Panel
 from deghost.physics.ghost import ghost_delay, power
 from deghost.physics.water import SEAWATER, Water
 from deghost.transforms.tapers import fade_ends
@@ -55,12 +53,6 @@ def notch_frequencies(depth: float, fmax: float, water: Water = SEAWATER) -> Arr
     """Of the pressure ghost at vertical incidence."""
     first = 1 / float(ghost_delay(depth, water))
     return np.arange(first, fmax, first)
-
-
-def surface_pressure(p: Gather, up: Gather, depth: Depth, water: Water = SEAWATER, vlmo: float | None = None) -> Gather:
-    """Up plus down at the mean sea level, where a flat sea makes them cancel (Day et al., 2013, Figure 17)."""
-    shot = prepare(p, water=water, vlmo=vlmo, isolate=False)
-    return field_at(shot.waves, shot.p, up / shot.unit, "total", depth, 0.0) * shot.unit
 
 
 def near_channels(gather: Gather, count: int = 20) -> Gather:

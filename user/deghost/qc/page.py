@@ -10,12 +10,22 @@ body { font: 16px/1.5 system-ui, sans-serif; max-width: 72rem; margin: 2rem auto
 img { max-width: 100%; } figure { margin: 1rem 0 2rem; } figcaption { color: #444; }
 table { border-collapse: collapse; margin: 1rem 0; }
 th, td { padding: .2rem .9rem; border-bottom: 1px solid #ddd; text-align: left; }
+.alert { border-left: .3rem solid #D55E00; background: #fdf0e6; padding: .5rem .9rem; font-weight: 600; }
+.table { overflow-x: auto; } summary { cursor: pointer; }
 nav a { margin-right: 1.5rem; }
 """
 
 
 def tag(name: str, text: object) -> str:
     return f"<{name}>{escape(str(text))}</{name}>"
+
+
+def alert(text: str) -> str:
+    return f'<p class="alert">{escape(text)}</p>'
+
+
+def folded(title: str, markup: str) -> str:
+    return f"<details>{tag('summary', title)}{markup}</details>"
 
 
 def picture(png: bytes, caption: str) -> str:
@@ -25,7 +35,7 @@ def picture(png: bytes, caption: str) -> str:
 
 def table(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = ["".join(tag("th", head) for head in heads), *("".join(tag("td", cell) for cell in row) for row in rows)]
-    return "<table>" + "".join(f"<tr>{line}</tr>\n" for line in lines) + "</table>"
+    return '<div class="table"><table>' + "".join(f"<tr>{line}</tr>\n" for line in lines) + "</table></div>"
 
 
 def page(title: str, parts: Iterable[str]) -> str:

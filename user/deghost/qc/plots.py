@@ -11,7 +11,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from deghost.gather import Array, Axis, Gather, Panel
-from deghost.methods.shot import prepare
 from deghost.qc.measures import decibels, fk_amplitude, power_spectrum
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -61,11 +60,6 @@ def images(
 
 def clip_level(panel: Gather | Panel, percentile: float = 99.0) -> float:
     return float(np.percentile(np.abs(panel.data), percentile) or np.abs(panel.data).max() or 1)
-
-
-def shown_band(gather: Gather) -> float:
-    """The frequency in Hz at which a gather's plots end."""
-    return min(1.1 * prepare(gather).fmax, 0.5 / gather.dt)
 
 
 def fk_images(axes: Sequence[Axes], gathers: Mapping[str, Gather], fmax: float, span: float = 50.0) -> None:

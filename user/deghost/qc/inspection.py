@@ -1,0 +1,94 @@
+"""All that is measured on one result, for its picture and for the page."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from deghost.estimation.depth import find_depths
+from deghost.gather import Array, Depth, Gather
+from deghost.methods.pressure.flat_sea import add_ghost
+from deghost.methods.shot import prepare
+from deghost.physics.water import Water
+from deghost.qc.false_energy import FalseEnergy, false_energy
+from deghost.qc.gain import measuring_gain
+from deghost.qc.measures import decibels, error_db
+
+POOR_MISFIT_DB = -3.0
+LEVEL_WITHIN = 0.04
+"""Picked depths that differ by less than this share are those of a level cable."""
+UPSAMPLING = 8
+LONGEST_DELAY = 0.06
+"""As a share of twice a trace's length."""
+
+
+class Inspection(NamedTuple):
+    """`depths` are those that the data show if `confidence` is above 0, else the stated ones, else None.
+
+    `misfit` is the input less the result with its ghost put back, over the input, in dB and under gain. It is NaN
+    where there is no depth to test with. `reflected` is `before` without its direct wave.
+    """
+
+    before: Gather
+    reflected: Gather
+    after: Gather
+    false: FalseEnergy
+    misfit: float
+    depths: Array | None
+    stated: float | None = None
+    confidence: float = 0.0
+    both_ghosts: bool = False
+    is_section: bool = False
+
+
+def inspect_shot(
+    before: Gather, after: Gather, *, depth: Depth | None, water: Water, source_depth: float | None = None
+) -> Inspection:
+    """The test uses the depth that the data show, so that it also catches a wrong stated one.
+
+    With a `source_depth`, a result that fits badly is also tried as one that has lost both ghosts.
+    """
+    stated = None if depth is None or not np.all(depth) else float(np.mean(depth))
+    reflected, depths, confidence = _read_ghost(before, stated, water)
+    if depths is None and depth is not None and stated:
+        depths = np.broadcast_to(depth, before.nx)
+    false, misfits = false_energy(before, after), [np.nan]
+    if depths is not None and before.data.any():
+        gain, middle = measuring_gain(reflected) * before.data.any(axis=1, keepdims=True), float(np.median(depths))
+        again = add_ghost(after, depth=depths if np.ptp(depths) > LEVEL_WITHIN * middle else middle, water=water)
+        misfits = [error_db(again * gain, reflected * gain, trim=0)]
+        if source_depth and misfits[0] > 2 * POOR_MISFIT_DB:
+            misfits.append(error_db(add_ghost(again, depth=source_depth, water=water) * gain, reflected * gain, trim=0))
+    both_ghosts = misfits[-1] < min(misfits[0], POOR_MISFIT_DB)
+    return Inspection(before, reflected, after, false, min(misfits), depths, stated, confidence, both_ghosts)
+
+
+def _read_ghost(p: Gather, stated: float | None, water: Water) -> tuple[Gather, Array | None, float]:
+    """The record without its direct wave, the depths that its notches show, and the confidence in those."""
+    shot = prepare(p, water=water, fit_direct=True, isolate=False)
+    found = find_depths(shot.p, shot.noise("p").ambient, shot.period, stated, water)
+    return shot.restore(shot.p), found.depths if found else None, found.confidence if found else 0.0
+
+
+def inspect_section(before: Gather, after: Gather, *, water: Water) -> Inspection:
+    """Each trace is a shot. What was taken from it should be its result, reversed and late by the ghost's delay.
+
+    The delay that fits best gives the trace's depth, so the misfit needs no stated one.
+    """
+    weights = np.square(measuring_gain(before))
+    traces = zip(weights, (before - after).data, water.r0 * after.data.astype(float), strict=True)
+    lags, missed = np.transpose([_best_delay(*trace) for trace in traces])
+    whole = (weights * np.square(before.data, dtype=float)).sum()
+    misfit = float(decibels(missed.sum() / whole)) if whole else np.nan
+    depths = lags * before.dt * water.vel / 2 if misfit < POOR_MISFIT_DB else None
+    return Inspection(before, before, after, false_energy(before, after), misfit, depths, is_section=True)
+
+
+def _best_delay(weights: Array, removed: Array, echo: Array) -> tuple[float, float]:
+    """The delay of `echo`, in samples, that leaves the least weighted energy in its sum with `removed`; and that."""
+    size = fft.next_fast_len(2 * len(echo), real=True)
+    spectra = fft.rfft([2 * weights * removed, weights], size) * fft.rfft([echo, np.square(echo)], size).conj()
+    by_lag = (
+        UPSAMPLING * fft.irfft(spectra.sum(axis=0), UPSAMPLING * size)[: int(LONGEST_DELAY * size * UPSAMPLING) + 1]
+    )
+    return by_lag.argmin() / UPSAMPLING, max(by_lag.min() + (weights * removed) @ removed, 0)
