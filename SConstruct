@@ -50,9 +50,9 @@ def book():
 
 def demo():
     folder = BOOK / "tutorial" / "synthetic"
-    failed = scons(folder, "Fig/separation.png", "check")
+    failed = scons(folder, "Fig/automatic.png", "check")
     if not failed:
-        print(f"The picture is {folder / 'Fig' / 'separation.png'}")
+        print(f"The picture is {folder / 'Fig' / 'automatic.png'}")
     return failed
 
 

@@ -1,9 +1,11 @@
 """A paper's claim, beside the number that a flow computed for it."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
+
+from deghost.gather import Gather
 
 INF = float("inf")
 
@@ -34,6 +36,17 @@ class Claim(NamedTuple):
 
 def near(text: str, value: float, expected: float, tolerance: float) -> Claim:
     return Claim(text, value, expected - tolerance, expected + tolerance)
+
+
+def gained_claims(name: str, before: Gather, after: Gather, truth: Gather, error: float) -> Iterator[Claim]:
+    """That a result is right to `error` dB from the start of the record to its end, and holds nothing false."""
+    from deghost.qc.false_energy import LIMIT_DB, false_energy
+    from deghost.qc.gain import gained_error_db
+
+    yield Claim(f"{name}: error under gain, in dB", gained_error_db(after, truth), high=error)
+    yield Claim(
+        f"{name}: energy that the input does not explain, in dB", false_energy(before, after).decibels, high=LIMIT_DB
+    )
 
 
 def dump(claims: Iterable[Claim]) -> bytes:

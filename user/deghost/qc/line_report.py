@@ -152,7 +152,12 @@ def _overview(line: Line, water: Water) -> Figure:
     known = depths[np.isfinite(depths)]
     if line.is_section:
         ax.plot(places, depths.mean(axis=1), "o", markersize=3)
-        ax.set(xlabel=called, ylabel="Depth (m)", title="Mean depth that the result implies")
+        ax.set(
+            xlabel=called,
+            ylabel="Depth (m)",
+            title="Mean depth that the result implies",
+            ylim=(0, 1.1 * known.max(initial=0) or 1),
+        )
     else:
         low, high = np.quantile(known, (0.01, 0.99)) * (0.96, 1.04) if len(known) else (0.0, 1.0)
         channels = Axis(PLACES, (line.samples[0][1].before.nx - 1) / (PLACES - 1), 1.0, "Channel")
@@ -160,5 +165,6 @@ def _overview(line: Line, water: Water) -> Figure:
         plots.images([ax], {"Estimated depth (blank: no ghost found)": panel}, "Depth (m)", (low, high), "viridis")
     for ax in axes[0]:
         ax.locator_params(axis="x", integer=True, nbins=5)
+        ax.ticklabel_format(axis="x", style="plain")
     draw_curves(axes[1], line.curves, float(np.median(known)) if len(known) else None, water, timed=False)
     return figure
