@@ -120,13 +120,9 @@ def raw() -> None:
             (truth,), has_vz = gathers("bare" if "side=both" in command else "true"), PZ in command
             if has_vz not in peers and "side=" not in command and "section=" not in command:
                 peers[has_vz] = best_peer(case, p, truth, has_vz)
-            ours = figures(p, result(command)[0], truth)
-            row(
-                case.name,
-                shown(command),
-                *(f"{value:+.1f}" for value in (*ours, *peers.get(has_vz, ()))),
-                *[""] * 2 * (not peers),
-            )
+            ours = [f"{value:+.1f}" for value in figures(p, result(command)[0], truth)]
+            theirs = [f"{value:+.1f}" for value in peers.get(has_vz, ())] or ["none"] * 2
+            row(case.name, shown(command), *ours, *theirs)
 
 
 def field() -> None:
