@@ -26,13 +26,11 @@ def main(par: program.Par) -> None:
     number = par.int("gather")  # [>0] the one gather to picture and check; else all are checked and the first is shown
     title = par.string("title", "")  # title of the picture or page
     gained = par.bool("gain", True)  # show the gathers under the input's AGC; n shows true amplitudes
-    sdepth = par.float("sdepth")  # [0..1000] source depth in m, for a result that lost both ghosts; else the header's
     survey = reports.shots_or_section(par)
     program.water(par, survey)
     geometry = {}
     if not isinstance(survey, reports.Blocks):
-        source = survey.header.number("sdepth") if sdepth is None else sdepth
-        geometry = {"depth": program.optional_depth(par, survey), "source_depth": source}
+        geometry = {"depth": program.optional_depth(par, survey), "source_depth": program.source_depth(par, survey)}
     exact = survey.companion(truth, "true") if truth else None
     request = reports.Request(kind, number, title, gained)
     reports.write_report(survey, request, survey.companion(after, "after"), exact, **geometry)

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from deghost.estimation.depth import find_depths
 from deghost.gather import Array, Depth, Gather
 from deghost.methods.pressure.flat_sea import add_ghost
 from deghost.methods.shot import prepare
@@ -46,28 +45,21 @@ def inspect_shot(
 ) -> Inspection:
     """The test uses the depth that the data show, so that it also catches a wrong stated one.
 
-    With a `source_depth`, a result that fits badly is also tried as one that has lost both ghosts.
+    Where the source's depth is stated or found, a result that fits badly is also tried as one without both ghosts.
     """
-    stated = None if depth is None or not np.all(depth) else float(np.mean(depth))
-    reflected, depths, confidence = _read_ghost(before, stated, water)
-    if depths is None and depth is not None and stated:
-        depths = np.broadcast_to(depth, before.nx)
+    known = depth if depth is not None and np.all(depth) else None
+    shot = prepare(before, water=water, fit_direct=True, isolate=False)
+    reflected, found = shot.restore(shot.p), shot.findings(known, source_depth)
+    depths, stated = found.depths, None if known is None else float(np.mean(known))
     false, misfits = false_energy(before, after), [np.nan]
     if depths is not None and before.data.any():
         gain, middle = measuring_gain(reflected) * before.data.any(axis=1, keepdims=True), float(np.median(depths))
         again = add_ghost(after, depth=depths if np.ptp(depths) > LEVEL_WITHIN * middle else middle, water=water)
         misfits = [error_db(again * gain, reflected * gain, trim=0)]
-        if source_depth and misfits[0] > 2 * POOR_MISFIT_DB:
-            misfits.append(error_db(add_ghost(again, depth=source_depth, water=water) * gain, reflected * gain, trim=0))
+        if found.source and misfits[0] > 2 * POOR_MISFIT_DB:
+            misfits.append(error_db(add_ghost(again, depth=found.source, water=water) * gain, reflected * gain, trim=0))
     both_ghosts = misfits[-1] < min(misfits[0], POOR_MISFIT_DB)
-    return Inspection(before, reflected, after, false, min(misfits), depths, stated, confidence, both_ghosts)
-
-
-def _read_ghost(p: Gather, stated: float | None, water: Water) -> tuple[Gather, Array | None, float]:
-    """The record without its direct wave, the depths that its notches show, and the confidence in those."""
-    shot = prepare(p, water=water, fit_direct=True, isolate=False)
-    found = find_depths(shot.p, shot.noise("p").ambient, shot.period, stated, water)
-    return shot.restore(shot.p), found.depths if found else None, found.confidence if found else 0.0
+    return Inspection(before, reflected, after, false, min(misfits), depths, stated, found.confidence, both_ghosts)
 
 
 def inspect_section(before: Gather, after: Gather, *, water: Water) -> Inspection:
