@@ -57,9 +57,7 @@ def find_witnesses(p: Tiles, motion: Sequence[Tiles], noise: NoiseSpectrum, peri
     sines = LARGEST_SINE * np.arange(-half, half + 1) / max(half, 1)
     # Each line wraps around, so it follows a wave through its aliases.
     cells = np.round(sines[:, None] * f * grid.dx * nk / vel).astype(int) % nk * len(f) + np.arange(len(f))
-    hiss = noise.at(f) * np.float32(tiling.times.shares.sum(axis=1).mean() * (taper @ taper)) + np.float32(
-        1e-32
-    )
+    hiss = noise.at(f) * np.float32(tiling.times.shares.sum(axis=1).mean() * (taper @ taper)) + np.float32(1e-32)
     wide = boxcar(len(f), 2 * SMOOTHED)
 
     def spectra(tiles: Tiles, window: int) -> Array:

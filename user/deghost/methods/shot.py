@@ -98,6 +98,13 @@ class Shot(Generic[G]):
         """With other particle velocities. What was transformed and measured on P stays."""
         return replace(self, motion=motion, _tiles={"p": self.tiles("p")}, noises={"p": self.noise("p")})
 
+    def with_tiles(self, shape: Shape) -> Self:
+        """The same records, to be transformed anew."""
+        tiling = Tiling.local(self.p.grid, self.period, self.water.vel, 0.0, shape)
+        return replace(
+            self, plane=plane_waves(tiling, self.water, self.plane.vlmo, self.plane.py), _tiles={}, noises={}
+        )
+
     def with_plane(self, **changes: Any) -> Self:
         """With other water, or another crossline slowness. What was transformed and measured stays."""
         return replace(self, plane=replace(self.plane, **changes))

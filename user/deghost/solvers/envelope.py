@@ -85,9 +85,14 @@ class Envelope:
         silences ringing, so ghosting that part and inverting it `again` brings back only the events, and what the
         notches lost.
         """
-        level = running_mean(running_mean(self._power, 3 * self._period // 2, -1), 3, -2)
-        doubtful = first * np.maximum(1 - level / (RINGING * self.around), 0)
+        doubtful = first * self.doubt
         return self.confine(first - doubtful + again(doubtful), INVERSE_ERROR)
+
+    @lazy
+    def doubt(self) -> Array:
+        """By sample, the share of an inverse ghost's estimate that may be its ringing."""
+        level = running_mean(running_mean(self._power, 3 * self._period // 2, -1), 3, -2)
+        return np.maximum(1 - level / (RINGING * self.around), 0)
 
 
 def _exposure(blocks: Array, around: Array) -> Array:

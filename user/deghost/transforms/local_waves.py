@@ -103,6 +103,11 @@ class LocalWaves:
             mixed[..., start:] += weights[:, alias, :, start - first :] * response[..., alias, :, start:]
         return mixed
 
+    @property
+    def alias_starts(self) -> list[int]:
+        """By alias, the first frequency at which a cell has it."""
+        return [0, *(self._lines.starts[1:] if self._lines else ())]
+
     def alias_shares(self, window: int) -> Array:
         """As (stretch, alias, wavenumber, frequency), how each cell's power is divided."""
         shares = np.zeros((len(self.tiling.stretches), *self.plane.kx.shape), np.float32)

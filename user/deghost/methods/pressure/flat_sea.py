@@ -15,6 +15,7 @@ from deghost.physics.water import SEAWATER, Water
 from deghost.solvers.envelope import FILTER_ERROR, INVERSE_ERROR
 from deghost.solvers.estimator import Estimator, TileDepths
 from deghost.solvers.inversion import MODEL_ERROR, Inversion
+from deghost.solvers.slanted import SLANTED, Slanted, slant_reach
 from deghost.solvers.wiener import Sensor, flat_ghost, weighted_sum
 from deghost.transforms.depth_nodes import at_local_depth
 
@@ -22,8 +23,8 @@ METHODS = ("adaptive", "regularized", "complex")
 COMPONENTS = ("p", "vz")
 ESTIMATED_DEPTH_ERROR = 3e-3
 """The `eps` for depths that were picked from the data."""
-ISOLATED_EVENTS = 0.2
-"""The `Envelope.typical_level` under which the second pass is worth twice the work."""
+ISOLATED_EVENTS, ISOLATED_PASSES = 0.2, 3
+"""The `Envelope.typical_level` under which more work on the notches pays, and a slanted cable's passes there."""
 DECAY = 1.0
 """Low, because a damped inverse also rings backwards, and what wraps around grows as the fade is undone."""
 
@@ -95,11 +96,20 @@ def remove_ghost(
 
 def pressure_alone(shot: Shot[Gather], depth: Depth, component: str = "p", eps: float | None = None) -> Gather:
     """The noise-adaptive upgoing field."""
-    waves, level = shot.waves, flat_depth(depth)
-    if level is None:
-        noise, error = shot.noise("p").ambient.at, eps or MODEL_ERROR
-        return solved(shot, Inversion(waves, noise, np.asarray(depth), error, component, source=shot.source))
-    return estimated(shot, level, component)
+    level = flat_depth(depth)
+    if level is not None:
+        return estimated(shot, level, component)
+    depths, error, padded = np.asarray(depth), eps or MODEL_ERROR, shot.with_tiles(SLANTED)
+    reach = slant_reach(padded.plane.tiling, depths, shot.wavelength) if shot.plane.is_local else None
+    if reach is None:
+        return solved(
+            shot, Inversion(shot.waves, shot.noise("p").ambient.at, depths, error, component, source=shot.source)
+        )
+    solver = Slanted(padded.waves, padded.noise("p").by_tile, depths, reach, error, component, shot.source)
+    up, kept = solver.upgoing(padded.tiles("p")), 1 - shot.envelope.doubt
+    for _ in range(1 if shot.envelope.typical_level > ISOLATED_EVENTS else ISOLATED_PASSES):
+        up = solver.corrected(up * kept)
+    return shot.confine(up, INVERSE_ERROR)
 
 
 def estimated(shot: Shot[Gather], cable: float | TileDepths, component: str = "p") -> Gather:
