@@ -88,15 +88,12 @@ def model_rough_sea(
             * np.sqrt(-0.5j * np.pi * k / places.imag)
         )
         if kirchhoff:
-            secondary = surface.kirchhoff_strengths(incident.gradient(k, surface.normal[:, None]) @ strengths * taper)
+            secondary = surface.kirchhoff_strengths(incident.gradient(k, strengths) * taper)
         else:
             secondary = surface.strengths(k, incident(k) @ strengths * taper)
         secondary = (water.r0 * secondary).astype(np.complex64)
         up = direct(k) @ strengths
-        vx, vz = (
-            (direct.gradient(k, way) @ strengths + scattered.gradient(k, way) @ secondary) * 1j / (omega * water.rho)
-            for way in (1, 1j)
-        )
+        vx, vz = (direct.gradient(k, strengths) + scattered.gradient(k, secondary)) * 1j / (omega * water.rho)
         return np.stack([up + scattered(k) @ secondary, vx, 0 * up, vz, up])
 
     return Wavefield(*map(synthesis.gather, np.stack(thread_map(one_frequency, range(len(synthesis.omega))), axis=-1)))

@@ -14,6 +14,7 @@ from deghost.physics.waves import phasor, vertical_wavenumber
 
 TABLE_STEP = 0.004
 """Distances are rounded to this many m, which costs -60 dB at 200 Hz."""
+BLOCK, NEAR_STEPS = 16, 8192
 
 
 class Green:
@@ -22,8 +23,9 @@ class Green:
     def __init__(self, receivers: Array, sources: Array) -> None:
         self._receivers, self._sources = receivers, sources
         steps = np.rint(np.abs(receivers[:, None] - sources) / TABLE_STEP).astype(np.intp)
-        if steps.max() < steps.size:
-            self._index, self._distances = steps, TABLE_STEP * np.arange(steps.max() + 1)
+        self._is_dense = steps.max() < 8 * steps.size
+        if self._is_dense:
+            self._index, self._distances = steps, TABLE_STEP * np.arange(steps.max() + BLOCK)
         else:
             used, self._index = np.unique(steps, return_inverse=True)
             self._distances = TABLE_STEP * used
@@ -31,17 +33,29 @@ class Green:
         self._nodes = np.geomspace(self._distances[0], self._distances[-1] + 1, 1500)
 
     def __call__(self, k: complex, order: int = 0) -> Array:
-        envelope = np.interp(self._distances, self._nodes, special.hankel2e(order, k * self._nodes))
-        return (envelope.astype(np.complex64) * phasor(-k * self._distances)).take(self._index)
+        envelope = special.hankel2e(order, k * self._nodes)
 
-    def gradient(self, k: complex, direction: Array | complex) -> Array:
-        """The derivative of H0(k r) as the receivers move along `direction`."""
-        return np.complex64(-k) * self(k, order=1) * (self._bearing * np.conj(direction).astype(np.complex64)).real
+        def at(distances: Array) -> Array:
+            return np.interp(distances, self._nodes, envelope).astype(np.complex64) * phasor(-k * distances)
+
+        if not self._is_dense:
+            return at(self._distances).take(self._index)
+        # Far from a source, only the phase changes within a block of the table.
+        within = phasor(-k * TABLE_STEP * (np.arange(BLOCK) - BLOCK // 2))
+        table = np.outer(at(self._distances[BLOCK // 2 :: BLOCK]), within).ravel()
+        table[:NEAR_STEPS] = at(self._distances[: min(NEAR_STEPS, len(table))])
+        return table.take(self._index, mode="clip")
+
+    def gradient(self, k: complex, strengths: Array) -> Array:
+        """Of the field of sources with these `strengths`, as the receivers move: by x, and by z."""
+        slopes = self(k, order=1)
+        return -k * np.stack([(slopes * cosine) @ strengths.astype(np.complex64) for cosine in self._bearing])
 
     @cached_property
     def _bearing(self) -> Array:
         separation = self._receivers[:, None] - self._sources
-        return (separation / np.maximum(np.abs(separation), TABLE_STEP)).astype(np.complex64)
+        bearing = separation / np.maximum(np.abs(separation), TABLE_STEP)
+        return np.stack([bearing.real, bearing.imag]).astype(np.complex64)
 
 
 class Surface:
@@ -81,6 +95,6 @@ class Surface:
         system = LinearOperator(matrix.shape, lambda field: matrix @ guess(field), dtype=np.complex64)
         return guess(gmres(system, -incident.astype(np.complex64), rtol=1e-4, restart=100, maxiter=5)[0])
 
-    def kirchhoff_strengths(self, normal_gradient: Array) -> Array:
+    def kirchhoff_strengths(self, gradient: Array) -> Array:
         """Each piece of the surface reflects as its tangent plane would."""
-        return 0.5j * self.arc * normal_gradient
+        return 0.5j * self.arc * (gradient[0] * self.normal.real + gradient[1] * self.normal.imag)

@@ -1,4 +1,4 @@
-"""Deghosting where the ghost is no filter: a cable that is not level, or a rough sea.
+"""Deghosting where the ghost is no filter: a rough sea, or a cable too uneven for `slanted`.
 
 Each tile is solved on its own, frequency by frequency, for the upgoing plane waves that explain it, so the cost
 grows linearly with the cable. As in `wiener`, each wave is damped by its noise-to-signal ratio.
@@ -19,10 +19,9 @@ from deghost.transforms.plane_waves import plane_waves
 
 Operator = Callable[[Stretch, Array, Array], tuple[Array, Array]]
 
-STRETCH_DEPTHS = 30
 FEWEST_CHANNELS = 48
-PADDING = 1.8
-"""Waves also come in from beyond a stretch's ends, so their period is this much longer."""
+UNDER_FLAT_SEA, UNDER_ROUGH_SEA = (30, 1.8), (45, 1.35)
+"""A stretch's length in depths, and how much longer its waves' period is: they also come in from beyond its ends."""
 FREQUENCIES_TOGETHER = 6
 MODEL_ERROR = 3e-4
 """The share of the upgoing power that logged depths and a flat sea are taken to miss."""
@@ -56,11 +55,12 @@ class Inversion:
         self.has_sea, self._source = sea is not None, source
         self._operator = operator or (lambda stretch, omega, kx: stretch.flat_sea(omega, kx, component))
         x, dx = waves.guide.record.x, abs(waves.tiling.grid.dx)
+        length, padding = UNDER_FLAT_SEA if sea is None else UNDER_ROUGH_SEA
         # The same windows in time, on stretches that are short enough to solve.
         self._tiling = tiling = replace(
             waves.tiling,
-            channels=max(round(STRETCH_DEPTHS * depths.mean() / dx), waves.tiling.channels // 2, FEWEST_CHANNELS),
-            padding=(PADDING, waves.tiling.padding[1]),
+            channels=max(round(length * depths.mean() / dx), waves.tiling.channels // 2, FEWEST_CHANNELS),
+            padding=(padding, waves.tiling.padding[1]),
             fmax=waves.plane.f[:frequencies][-1],
             extend_cable=False,
         )

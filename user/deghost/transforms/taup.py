@@ -11,9 +11,11 @@ from deghost.transforms import fft
 from deghost.transforms.parallel import blocks, thread_map
 from deghost.transforms.plane_waves import band_centre
 from deghost.transforms.tapers import hann_step
+from deghost.transforms.toeplitz import chirp_sums, solve_toeplitz
 
 KEPT_ELEMENTS = 2**25
 """Operators up to this size are built once and kept; larger ones are applied as chirp-z transforms."""
+FREQUENCIES_TOGETHER = 16
 
 
 def slowness_axis(pmax: float, aperture: float, fmax: float, count: int | None = None) -> Axis:
@@ -57,37 +59,25 @@ class SlantStack:
     def forward(self, spectra: Array) -> Array:
         if self._is_kept:
             return self._analysis @ spectra
-        from scipy.linalg import solve_toeplitz
 
-        def solve(index: int) -> Array:
-            omega, sampled = self._omega[index], self._sampled[index, :, None]
-            column = _shifted_sums(sampled**2, -omega, self._px, self._x - self._x[0])[:, 0]
-            column[0] = column[0].real + self._damping
-            weighted = solve_toeplitz(column, spectra[index])
-            return (sampled * _shifted_sums(weighted, omega, self._x, self._px)).astype(np.complex64)
+        def solve(band: slice) -> Array:
+            omega, sampled = self._omega[band], self._sampled[band, None]
+            columns = chirp_sums(sampled**2, -omega, self._px, self._x - self._x[0])
+            columns[..., 0] = columns[..., 0].real + self._damping
+            weighted = solve_toeplitz(columns, spectra[band].swapaxes(1, 2))
+            return (sampled * chirp_sums(weighted, omega, self._x, self._px)).swapaxes(1, 2)
 
-        return np.stack(thread_map(solve, range(len(spectra))))
+        return np.concatenate(thread_map(solve, blocks(len(spectra), FREQUENCIES_TOGETHER)))
 
     def inverse(self, slants: Array) -> Array:
         if self._is_kept:
             return self._synthesis @ slants
 
-        def synthesize(index: int) -> Array:
-            sampled = self._sampled[index, :, None] * slants[index]
-            return _shifted_sums(sampled, -self._omega[index], self._px, self._x).astype(np.complex64)
+        def synthesize(band: slice) -> Array:
+            sampled = self._sampled[band, None] * slants[band].swapaxes(1, 2)
+            return chirp_sums(sampled, -self._omega[band], self._px, self._x).swapaxes(1, 2)
 
-        return np.stack(thread_map(synthesize, range(len(slants))))
-
-
-def _shifted_sums(values: Array, omega: float, inner: Array, outer: Array) -> Array:
-    """For each of `outer`, the sum over `inner` of values times exp(i omega inner outer). Both are evenly spaced."""
-    from scipy.signal import czt
-
-    step, outer_step = (np.ptp(axis) * np.sign(axis[-1] - axis[0]) / max(len(axis) - 1, 1) for axis in (inner, outer))
-    sums = czt(
-        values, len(outer), np.exp(1j * omega * step * outer_step), np.exp(-1j * omega * step * outer[0]), axis=0
-    )
-    return sums * np.exp(1j * omega * inner[0] * outer)[:, None]
+        return np.concatenate(thread_map(synthesize, blocks(len(slants), FREQUENCIES_TOGETHER)))
 
 
 def taup(
