@@ -11,7 +11,8 @@ from contextlib import chdir, contextmanager
 from typing import NamedTuple
 
 SHOT = "sfghostmod nt=2001 seabed=0.8 layers=12 y0=150 snr=35 vy=vy.rsf vz=vz.rsf"
-"""480 channels of this are the standard gather. It has noise and crossline energy, so no method has an easy job."""
+"""A few events, with noise and crossline energy."""
+RAW = "sfrawmod nt=2001 dt=0.004 fhigh=90 seabed=1.2"
 
 
 class Cost(NamedTuple):
@@ -44,6 +45,14 @@ def median(command: str, runs: int = 3) -> Cost:
     os.sync()  # Or the files that were just made would be written out during the run.
     costs = [run(command) for _ in range(runs)]
     return Cost(statistics.median(cost.seconds for cost in costs), max(cost.mebibytes for cost in costs))
+
+
+def write_depths(channels: int, first: float, last: float) -> None:
+    """depths.rsf, for a straight, slanted cable."""
+    with open("depths.rsf", "w") as file:
+        file.write(f"n1={channels} data_format=ascii_float in=depths.txt")
+    with open("depths.txt", "w") as file:
+        print(*(first + (last - first) * channel / (channels - 1) for channel in range(channels)), file=file)
 
 
 def heading(*columns: str) -> None:

@@ -1,39 +1,87 @@
-"""Seconds for a gather of 480 x 2001 samples, beside PyLops and a bare FFT round trip. Prints Markdown tables."""
+"""Seconds for one gather, beside PyLops and the engine's bare FFTs. Prints Markdown tables."""
 
 import sys
 import timeit
 import warnings
 from collections.abc import Callable
+from typing import NamedTuple
 
-from harness import SHOT, heading, median, row, run, scratch
+from harness import RAW, SHOT, heading, median, row, run, scratch, write_depths
 
 PZ, PYZ = "vz=vz.rsf", "vy=vy.rsf vz=vz.rsf"
-# Command, gathers in the file, and the job of PyLops that it is compared with.
-PROGRAMS = (
-    (f"sfpzsum {PZ}", 60, "separation"),
-    ("sfdeghost", 60, "deghosting"),
-    (f"sfmirrorsum {PZ}", 60, "separation"),
-    (f"sfodg {PZ}", 60, "separation"),
-    (f"sfpzlocal {PZ} slow=py.rsf", 60, "separation"),
-    (f"sfpyzsum {PYZ}", 8, "separation"),
-    (f"sfcrossghost {PYZ}", 8, "separation"),
-    ("sfssad", 8, "deghosting"),
-    ("sfemin", 8, "deghosting"),
-    ("sfautodeghost", 8, "deghosting"),
-    (f"sfautodeghost {PYZ}", 8, "separation"),
+SURVEY_GATHERS = 100_000 * 12
+CORES = 2
+
+
+class Data(NamedTuple):
+    """480 by 2001 samples. `programs` are commands, each with the job of PyLops that it is compared with."""
+
+    name: str
+    model: str
+    gathers: int
+    programs: tuple[tuple[str, str], ...]
+
+
+DATA = (
+    Data(
+        "raw",
+        f"{RAW} nx=480 {PZ}",
+        40,
+        (
+            (f"sfpzsum {PZ}", "separation"),
+            (f"sfmirrorsum {PZ}", "separation"),
+            (f"sfodg {PZ}", "separation"),
+            (f"sfautodeghost {PZ}", "separation"),
+            ("sfdeghost", "deghosting"),
+            ("sfdeghost side=both", "deghosting"),
+            ("sfautodeghost", "deghosting"),
+        ),
+    ),
+    Data(
+        "raw, slanted",
+        f"{RAW} nx=480 depths=depths.rsf",
+        12,
+        (("sfdeghost depths=depths.rsf", "deghosting"), ("sfautodeghost", "deghosting")),
+    ),
+    Data(
+        "clean",
+        f"{SHOT} nx=480 velocity=v.rsf",
+        8,
+        (
+            (f"sfpzlocal {PZ} slow=py.rsf", "separation"),
+            (f"sfpyzsum {PYZ}", "separation"),
+            (f"sfcrossghost {PYZ}", "separation"),
+            (f"sfautodeghost {PYZ}", "separation"),
+            ("sfemin", "deghosting"),
+            ("sfssad", "deghosting"),
+            ("sfautodeghost", "deghosting"),
+        ),
+    ),
 )
 
 
-def peers() -> dict[str, float]:
+def references() -> dict[str, float]:
     """On arrays in memory, with no start-up or files. Imported late, so that the programs' memory is their own."""
     import numpy as np
     from pylops.waveeqprocessing import Deghosting, WavefieldDecomposition
-    from scipy import fft
 
-    nx, nt, dt, dx = 480, 2000, 0.002, 6.25
-    p, vz = (np.fromfile(f"{name}.rsf@", np.float32, nx * 2001).reshape(nx, -1)[:, :nt] for name in ("p", "vz"))
+    from deghost import Gather
+    from deghost.methods.shot import prepare
+    from deghost.transforms import fft
+
+    nx, nt, dt, dx = 480, 2000, 0.004, 12.5
+    run(f"{RAW} nx={nx} {PZ} > p.rsf")
+    p, vz = (np.fromfile(f"{name}.rsf@", np.float32).reshape(nx, -1)[:, :nt] for name in ("p", "vz"))
+    shot = prepare(Gather(p, dt=dt, dx=dx))
+    windows, tiles = np.ones((*shot.tiles("p").fx.shape[:2], shot.plane.tiling.nfft), np.float32), shot.tiles("p").fk
+
+    def bare_ffts() -> None:
+        for window, stretches in zip(windows, tiles, strict=True):
+            fft.irfft(fft.rfft(window), window.shape[-1])
+            fft.ifft(fft.fft(stretches, axis=-2), axis=-2)
+
     jobs: dict[str, tuple[Callable[[], object], int]] = {
-        "round trip": (lambda: fft.irfft2(fft.rfft2(p, (960, 2160))), 9),
+        "floor": (bare_ffts, 15),
         "separation": (
             lambda: WavefieldDecomposition(p, vz, nt, nx, dt, dx, 1025, 1500, nffts=(1024, 2048), kind="analytical"),
             3,
@@ -48,35 +96,30 @@ def peers() -> dict[str, float]:
 
 
 def main() -> None:
-    costs, made = [], 0
-    for command, gathers, _ in PROGRAMS:
-        if gathers != made:
-            run(f"{SHOT} nx=480 shots={gathers} velocity=v.rsf > p.rsf; sfpyslow < p.rsf vnmo=v.rsf yoff=150 > py.rsf")
-            made = gathers
-        costs.append(median(f"{command} < p.rsf > out.rsf"))
+    costs = []
+    write_depths(480, 10, 30)
+    for data in DATA:
+        run(f"{data.model} shots={data.gathers} > p.rsf")
+        if "velocity=" in data.model:
+            run("sfpyslow < p.rsf vnmo=v.rsf yoff=150 > py.rsf")
+        for command, job in data.programs:
+            costs.append((data, command, job, median(f"{command} < p.rsf > out.rsf", 3 if data.gathers > 8 else 1)))
     run("sfghostmod nx=16 nt=128 seabed=0.1 > tiny.rsf")
-    tiny, imports = (
-        median(c, 15).seconds
-        for c in ("sfdeghost < tiny.rsf > out.rsf", f"{sys.executable} -c 'import numpy, scipy.fft'")
-    )
+    commands = "sfdeghost < tiny.rsf > out.rsf", f"{sys.executable} -c 'import numpy'"
+    tiny, imports = (median(command, 15).seconds for command in commands)
 
-    peer = peers()
-    heading("command", "gathers", "s a gather", "MiB", "PyLops' job", "times as fast")
-    for (command, gathers, job), cost in zip(PROGRAMS, costs, strict=True):
-        row(
-            f"`{command}`",
-            gathers,
-            cost.seconds / gathers,
-            round(cost.mebibytes),
-            job,
-            peer[job] * gathers / cost.seconds,
-        )
+    seconds = references()
+    heading("data", "command", "s a gather", "floors", "MiB", "against PyLops", "core-hours")
+    for data, command, job, cost in costs:
+        each = cost.seconds / data.gathers
+        floors, hours = round(CORES * each / seconds["floor"]), round(CORES * each * SURVEY_GATHERS / 3600)
+        row(data.name, f"`{command}`", each, floors, round(cost.mebibytes), f"{seconds[job] / each:.3g} x {job}", hours)
     heading("reference", "s")
-    row("PyLops' analytical separation", peer["separation"])
-    row("PyLops' Deghosting, 60 iterations", peer["deghosting"])
-    row("One padded 2D FFT round trip, on one thread", peer["round trip"])
+    row("The floor, on one core", seconds["floor"])
+    row("PyLops' analytical separation", seconds["separation"])
+    row("PyLops' Deghosting, 60 iterations", seconds["deghosting"])
     row("`sfdeghost` on a tiny file", tiny)
-    row("Importing numpy and scipy.fft", imports)
+    row("Starting Python with numpy", imports)
 
 
 if __name__ == "__main__":

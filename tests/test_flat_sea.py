@@ -138,3 +138,9 @@ def test_a_miscalibrated_vz_is_noticed(factor, warning, recwarn):
 def test_the_mute_takes_the_direct_arrival_only():
     muted = mute_direct(Gather(np.ones((1, 250)), dt=0.004, dx=1, x0=-600), 0.1).data[0]
     assert not muted[100:125].any() and muted[:89].all() and muted[131:].all()
+
+
+def test_a_cable_too_uneven_for_a_band_system_is_solved_in_full():
+    depths = 15 + 2 * np.sin(np.arange(64) / 1.5)
+    field = model(depth=depths, nx=64)
+    assert error_db(deghost.remove_ghost(field.p, depth=depths), field.up, trim=8) < -15

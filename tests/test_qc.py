@@ -137,6 +137,15 @@ def test_the_page_puts_the_worst_shot_first_and_keeps_text_text(sh):
     assert "<script" not in page and not re.search(r'(src|href)="(?!data:)', page)
 
 
+def test_the_page_counts_the_faults_of_the_input(sh):
+    signs = np.where(np.arange(raw().p.nx) == 9, -1, 1)[:, None]
+    write_rsf("p.rsf", raw().p.data * signs)
+    write_rsf("up.rsf", raw().up.data)
+    sh("sfghostqc < p.rsf after=up.rsf > line.html")
+    ((*_, misfit, _, _, _, faults),) = table_of(Path("line.html").read_text())
+    assert faults == "1 reversed channel" and float(misfit) < -15
+
+
 def test_a_long_section_is_checked_in_blocks(sh):
     before = np.random.default_rng(0).standard_normal((2100, 200))
     after = before / 2

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import ndimage
+from scipy import linalg, ndimage
 
 import deghost
 from deghost import Gather
@@ -11,8 +11,9 @@ from deghost.methods.shot import prepare
 from deghost.physics.water import SEAWATER
 from deghost.physics.waves import vertical_wavenumber
 from deghost.qc.measures import error_db
+from deghost.solvers.banded import BandSystems
 from deghost.solvers.sparse import Shrinker
-from deghost.transforms import taup
+from deghost.transforms import fft, taup, toeplitz
 from deghost.transforms.depth_nodes import depth_nodes
 from deghost.transforms.extension import extended
 from deghost.transforms.local_waves import LocalWaves, Tiles
@@ -144,3 +145,27 @@ def test_dead_channels_are_rebuilt_and_live_ones_kept():
     filled = fill_dead(p * live, Tiling.local(p.grid, 0.03, 1500))
     assert error_db(filled, p) < -40
     assert np.array_equal((filled * live).data, (p * live).data)
+
+
+@given(SEEDS, st.integers(1, 20), st.integers(1, 5))
+def test_band_systems_equal_a_dense_solve(seed, rows, width):
+    factor = np.triu(np.tril(complex_normal(seed, rows, rows)), 1 - width)
+    matrix, values = factor @ factor.conj().T + np.eye(rows), complex_normal(seed + 2, rows, 1)
+    bands = np.stack([np.pad(np.diagonal(matrix, -d), (0, min(d, rows))) for d in range(width)], axis=1)[..., None]
+    assert BandSystems(bands).solve(values.copy()) == pytest.approx(np.linalg.solve(matrix, values), abs=1e-4)
+
+
+@given(SEEDS, st.integers(1, 40), st.integers(1, 40))
+def test_chirp_sums_and_toeplitz_systems_equal_dense_ones(seed, count, other):
+    x, px, values = 100 - 6.25 * np.arange(count), np.linspace(-6e-4, 7e-4, other), complex_normal(seed, 1, 1, count)
+    waves = np.exp(300j * np.outer(px, x))
+    assert toeplitz.chirp_sums(values, np.array([300.0]), x, px)[0, 0] == pytest.approx(waves @ values[0, 0], abs=1e-3)
+    column = (waves.conj().T @ waves)[:, 0] + 0.01 * other * np.eye(count)[0]
+    solution = toeplitz.solve_toeplitz(column[None, None], values)[0, 0]
+    assert linalg.toeplitz(column) @ solution == pytest.approx(values[0, 0], abs=2e-3)
+
+
+def test_numpys_ffts_give_the_same_result_as_duccs(monkeypatch):
+    usual = deghost.remove_ghost(shot().p, depth=15)
+    monkeypatch.setattr(fft, "ducc", None)
+    assert error_db(deghost.remove_ghost(shot().p, depth=15), usual, trim=0) < -60

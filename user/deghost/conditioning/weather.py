@@ -3,6 +3,7 @@
 Only the frequencies and times that they spoil are rebuilt from the neighbours. All other samples keep their values.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -35,8 +36,15 @@ class Faults(NamedTuple):
         """By the name of one."""
         return dict(zip(("spike", "burst of swell noise", "noisy channel", "reversed channel"), self, strict=True))
 
-    def phrase(self, lead: str) -> str:
-        return lead + counted(self.counts()) if any(self) else ""
+    @staticmethod
+    def total(several: Iterable["Faults"]) -> "Faults":
+        return Faults(*map(sum, zip(*several, strict=True)))
+
+    def __str__(self) -> str:
+        return counted(self.counts())
+
+
+NO_FAULTS = Faults()
 
 
 class Repaired(NamedTuple):
@@ -47,7 +55,7 @@ class Repaired(NamedTuple):
 def repair_all(records: dict[str, Gather], water: Water) -> tuple[dict[str, Gather], Faults]:
     """Each sensor on its own, and all their faults, which are also added to the program's count."""
     repaired = {name: repair(record, water=water) for name, record in records.items()}
-    faults = Faults(*map(sum, zip(*(result.faults for result in repaired.values()), strict=True)))
+    faults = Faults.total(result.faults for result in repaired.values())
     tally("repaired", faults.counts())
     return {name: result.field for name, result in repaired.items()}, faults
 
@@ -57,7 +65,7 @@ def repair(record: Gather, *, water: Water = SEAWATER) -> Repaired:
     period = dominant_period(record)
     samples = round(PERIODS * period / record.dt)
     if record.nx < FEWEST_CHANNELS or record.nt < samples // 2:
-        return Repaired(record, Faults())
+        return Repaired(record, NO_FAULTS)
     tiling = Tiling(record.grid, CHANNELS, samples, (1.2, 1.0), extend_cable=False)
     spectra = tiling.to_fx(record.data / record.peak)
     signs = np.where(reversed_channels(spectra[:: max(len(spectra) // 8, 1), :, 1 : round(2 * PERIODS) : 2]), -1, 1)

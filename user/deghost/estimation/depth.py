@@ -43,7 +43,7 @@ class Found(NamedTuple):
     strength: float = 1.0
 
     def is_near(self, stated: Array | float) -> bool:
-        return bool(np.median(np.abs(np.log(self.depths / stated))) < NEAR_STATED)
+        return bool(abs(np.median(np.log(self.depths / stated))) < NEAR_STATED)
 
     @property
     def confidence(self) -> float:

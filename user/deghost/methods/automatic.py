@@ -63,7 +63,7 @@ def auto_deghost(
     if section and (vz or vy):
         raise InputError("section=y takes pressure alone; leave vz= and vy= out")
     p.require_same_grid(vz=vz, vy=vy)
-    faults, details = weather.Faults(), ""
+    faults, details = weather.NO_FAULTS, ""
     if section:
         field, found = deghost_profile(p, depth, source_depth, side == "both", water)
     else:
@@ -74,7 +74,7 @@ def auto_deghost(
         shot = prepare(records["p"], vz=vz, vy=vy, water=water, vlmo=vlmo, fit_direct=fit_direct)
         up, found, details = _deghost_shot(shot, depth, source_depth, side == "both")
         field = records["p"] if up is None else shot.restore(up)
-    summary = verdict(found, depth, source_depth, side == "both", details + faults.phrase(", repaired "), water)
+    summary = verdict(found, depth, source_depth, side == "both", details, water) + f"; repaired {faults}" * any(faults)
     depths = np.zeros(p.nx) if found.depths is None else found.depths
     return Automatic(field, Panel(depths, (p.axes[1],)), Panel(np.array([found.confidence]), (Axis(1),)), summary)
 

@@ -30,7 +30,7 @@ def verdict(found: Findings, depth: Depth | None, source: float | None, both: bo
 
 
 def _overrides(found: Array | float, stated: Depth | None) -> bool:
-    return stated is not None and bool(np.median(np.abs(np.log(found / stated))) > NEAR_STATED)
+    return stated is not None and bool(abs(np.median(np.log(found / stated))) > NEAR_STATED)
 
 
 def _cable(found: Findings, stated: Depth | None, water: Water) -> tuple[str, str]:

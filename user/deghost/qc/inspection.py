@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
+from deghost.conditioning.weather import NO_FAULTS, Faults, repair
 from deghost.gather import Array, Depth, Gather
 from deghost.methods.pressure.flat_sea import add_ghost
 from deghost.methods.shot import prepare
@@ -25,7 +26,7 @@ class Inspection(NamedTuple):
     """`depths` are those that the data show if `confidence` is above 0, else the stated ones, else None.
 
     `misfit` is the input less the result with its ghost put back, over the input, in dB and under gain. It is NaN
-    where there is no depth to test with. `reflected` is `before` without its direct wave.
+    where there is no depth to test with. `reflected` is `before` without its direct wave and its `faults`.
     """
 
     before: Gather
@@ -38,6 +39,7 @@ class Inspection(NamedTuple):
     confidence: float = 0.0
     both_ghosts: bool = False
     is_section: bool = False
+    faults: Faults = NO_FAULTS
 
 
 def inspect_shot(
@@ -48,7 +50,8 @@ def inspect_shot(
     Where the source's depth is stated or found, a result that fits badly is also tried as one without both ghosts.
     """
     known = depth if depth is not None and np.all(depth) else None
-    shot = prepare(before, water=water, fit_direct=True, isolate=False)
+    repaired, faults = repair(before, water=water)
+    shot = prepare(repaired, water=water, fit_direct=True, isolate=False)
     reflected, found = shot.restore(shot.p), shot.findings(known, source_depth)
     depths, stated = found.depths, None if known is None else float(np.mean(known))
     false, misfits = false_energy(before, after), [np.nan]
@@ -59,7 +62,8 @@ def inspect_shot(
         if found.source and misfits[0] > 2 * POOR_MISFIT_DB:
             misfits.append(error_db(add_ghost(again, depth=found.source, water=water) * gain, reflected * gain, trim=0))
     both_ghosts = misfits[-1] < min(misfits[0], POOR_MISFIT_DB)
-    return Inspection(before, reflected, after, false, min(misfits), depths, stated, found.confidence, both_ghosts)
+    measured = false, min(misfits), depths, stated, found.confidence, both_ghosts
+    return Inspection(before, reflected, after, *measured, faults=faults)
 
 
 def inspect_section(before: Gather, after: Gather, *, water: Water) -> Inspection:

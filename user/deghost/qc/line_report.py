@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
+from deghost.conditioning.weather import Faults
 from deghost.gather import Array, Axis, Panel
 from deghost.physics.water import Water
 from deghost.qc import page, plots
@@ -36,6 +37,7 @@ class Row(NamedTuple):
     depths: Array
     stated: float | None
     confidence: float
+    faults: Faults
 
     @property
     def rank(self) -> tuple[float, float]:
@@ -67,7 +69,7 @@ def _row(number: int, shot: Inspection) -> Row:
     if shot.is_section:
         name, place, where = f"{x[0]:.0f} to {x[-1]:.0f}", float(x.mean()), f"trace {x[false.channel - 1]:.0f}"
     where = f"{false.time:.3g} s, {where}".replace(" ", "\N{NO-BREAK SPACE}") if false.is_found else ""
-    return Row(name, place, false.decibels, where, shot.misfit, depths, shot.stated, shot.confidence)
+    return Row(name, place, false.decibels, where, shot.misfit, depths, shot.stated, shot.confidence, shot.faults)
 
 
 def line_report(shots: Iterable[Inspection], title: str, water: Water, gained: bool = True) -> str:
@@ -118,15 +120,17 @@ def _summary(line: Line) -> Iterator[str]:
         sentences.append(f"The {'median ' * (len(tested) > 1)}misfit is {middle:+.1f} dB.")
     if untested := [row for row in rows if np.isnan(row.misfit)]:
         sentences.append(f"No ghost was found in {among(untested)}, so there is no misfit; give depth=.")
+    if faulty := [row for row in rows if any(row.faults)]:
+        sentences.append(f"The input has bad weather in {among(faulty)}: {Faults.total(r.faults for r in rows)}.")
     yield page.tag("p", " ".join(sentences))
 
 
 def _table(rows: list[Row], called: str, is_section: bool) -> str:
     heads = [called, "False energy (dB)", "Where", "Misfit (dB)", "Estimated depth (m)"]
-    heads += [] if is_section else ["Stated depth (m)", "Confidence"]
+    heads += [] if is_section else ["Stated depth (m)", "Confidence", "Faults in the input"]
     cells = (
         [r.name, f"{r.false:+.1f}", r.where, _cell(r.misfit, "+.1f"), _cell(r.depths.mean()), _cell(r.stated)]
-        + [f"{r.confidence:.2f}"]
+        + [f"{r.confidence:.2f}", str(r.faults)]
         for r in rows
     )
     return page.table(heads, (row[: len(heads)] for row in cells))
