@@ -109,16 +109,16 @@ def notch_evidence(scan: GhostScan, levels: Array, level: bool = False) -> Evide
     return Evidence(scores, strength, _says(fits), scan.depths)
 
 
-def without_reverberation(scan: GhostScan) -> Array:
-    """The log spectra less the strongest ripple that is no ghost's. One of its troughs could pass for a notch."""
-    evidence = notch_evidence(scan, scan.levels, level=True)
+def reverberation(scan: GhostScan, levels: Array) -> Array:
+    """The strongest ripple in `levels` that is no ghost's. One of its troughs could pass for a notch."""
+    evidence = notch_evidence(scan, levels, level=True)
     ripples = np.abs(evidence.strengths[0]) * (evidence.depths > NOTCHES_OF_A_COMB[1] * scan.shallowest)
     best = int(ripples.argmax())
     share = hann_step(ripples[best], *REVERBERATION) * hann_step(
         evidence.scores[0, best] / (ripples[best] + 1e-9), 0.6, 0.3
     )
     phases = 2 * np.pi * scan.f * scan.delays_at(evidence.depths[best])[:, None]
-    return scan.levels + np.float32(FIRST_HARMONIC * share * evidence.strengths[0, best]) * np.cos(phases, dtype="f4")
+    return np.float32(-FIRST_HARMONIC * share * evidence.strengths[0, best]) * np.cos(phases, dtype="f4")
 
 
 def _at_multiple(values: Array, factor: int) -> Array:

@@ -13,8 +13,8 @@ from deghost.estimation.depth import (
     Found,
     notch_evidence,
     refined,
+    reverberation,
     sensor_evidence,
-    without_reverberation,
 )
 from deghost.estimation.ghost_scan import Fits, GhostScan
 from deghost.estimation.witnesses import Witnesses
@@ -59,29 +59,29 @@ def find_ghosts(
     if not len(witnesses.cosine) or len(witnesses.f) < FEWEST_FREQUENCIES:
         return Findings(stated, source=source)
     scan = GhostScan(witnesses, period, deepest_ghost(period * water.vel, depth, source), water)
-    middles, calibration = stretches.centres.astype(int), None
+    middles, calibration, fits = stretches.centres.astype(int), None, None
+    hint = None if stated is None else stated[middles]
     if witnesses.sensors and (paired := _cable_from_sensors(scan)):
         cable, fits, polarity = paired
         depths = refined(scan, fits, cable)
         calibration = calibrate(scan, depths[middles], polarity)
-    elif picked := _cable_from_notches(scan, None if stated is None else stated[middles], source):
-        cable, fits = picked, _own_fits(scan, picked, scan.levels)
-        depths = refined(scan, fits, cable)
-    elif stated is None:
-        return Findings(None, source=source)
+    elif picked := _cable_from_notches(scan, hint, source):
+        cable, depths = picked, refined(scan, _own_fits(scan, picked, scan.levels), picked)
+    elif stated is not None:
+        cable, depths = Found(stated[middles], 0.0, 0.0), stated
     else:
-        other = _source(scan, scan.levels, stated[middles], source, is_shallower=False)
-        source = float(other.depths[0]) if other else source
-        return Findings(stated, 0.0, source, other.confidence if other else 0.0, scan=scan)
+        return Findings(None, source=source)
 
+    # Now that the ghost's own overtones are known, what else ripples the spectra can be told from them.
     cable = cable._replace(depths=depths[middles])
-    rest = scan.without(scan.levels, cable.depths, cable.strength)
-    other = _source(scan, rest, cable.depths, source, is_shallower=stated is None and not calibration)
-    if other:
+    levels = scan.levels - reverberation(scan, scan.without(scan.levels, cable.depths, cable.strength))
+    rest = scan.without(levels, cable.depths, cable.strength)
+    if other := _source(scan, rest, cable.depths, source, is_shallower=stated is None and not calibration):
         source = float(refined(scan, _own_fits(scan, other, rest), other, may_bend=False)[0])
-        if not calibration:
-            fits = _own_fits(scan, cable, scan.without(scan.levels, np.array(source), other.strength))
-            depths = refined(scan, fits, cable)
+        levels = scan.without(levels, np.array(source), other.strength)
+    if cable.score and not calibration:
+        fits = _own_fits(scan, cable, levels)
+        depths = refined(scan, fits, cable)
     if stated is not None:
         depths = stated + hann_step(np.quantile(np.abs(np.log(depths / stated)), 0.8), *CONFIRMED) * (depths - stated)
     of_source = other.confidence if other else 0.0
@@ -108,11 +108,11 @@ def _own_fits(scan: GhostScan, found: Found, levels: Array) -> Fits:
     return scan.notches(levels - scan.arch(scan.without(levels, found.depths, found.strength)))
 
 
-def _two_ghosts(scan: GhostScan, evidence: Evidence) -> tuple[Found, Found]:
+def _two_ghosts(scan: GhostScan, levels: Array, evidence: Evidence) -> tuple[Found, Found]:
     """The pair that explains most. Two ghosts can look like one deeper one, so the best is not always in it."""
 
     def with_partner(first: Found) -> tuple[Found, Found]:
-        rest = scan.without(scan.levels, first.depths, first.strength)
+        rest = scan.without(levels, first.depths, first.strength)
         return first, notch_evidence(scan, rest).without(first.depths).best()
 
     starts = [best := evidence.best()]
@@ -129,13 +129,15 @@ def _is_comb(scan: GhostScan, found: Found) -> bool:
 
 
 def _cable_from_notches(scan: GhostScan, stated: Array | None, source: float | None) -> Found | None:
-    scan.levels = without_reverberation(scan)
-    evidence = notch_evidence(scan, scan.levels)
-    cable = _choose_cable(scan, *_two_ghosts(scan, evidence), stated, source)
+    levels = scan.levels - reverberation(scan, scan.levels)
+    evidence = notch_evidence(scan, levels)
+    cable = _choose_cable(scan, *_two_ghosts(scan, levels, evidence), stated, source)
+    cable = cable or (None if stated is None else evidence.near(stated))
     if cable is None:
-        return None if stated is None else evidence.near(stated)
-    # As the second of a pair, it had lost some of its strength to the first.
-    return cable._replace(strength=evidence.at(cable.depths).strength)
+        return None
+    # It may have lost some of its strength to its partner, or to a ripple that was its own overtone.
+    whole = notch_evidence(scan, scan.levels).at(cable.depths)
+    return cable._replace(score=max(cable.score, whole.score), strength=whole.strength)
 
 
 def _choose_cable(

@@ -20,8 +20,9 @@ from deghost.transforms.plane_waves import plane_waves
 Operator = Callable[[Stretch, Array, Array], tuple[Array, Array]]
 
 FEWEST_CHANNELS = 48
-UNDER_FLAT_SEA, UNDER_ROUGH_SEA = (30, 1.8), (45, 1.35)
-"""A stretch's length in depths, and how much longer its waves' period is: they also come in from beyond its ends."""
+UNDER_FLAT_SEA, UNDER_ROUGH_SEA = (30, 0.5, 1.8), (45, 1.0, 1.35)
+"""A stretch's least length in depths and in the engine's stretches, and how much longer its waves' period is: they
+also come in from beyond its ends."""
 FREQUENCIES_TOGETHER = 6
 MODEL_ERROR = 3e-4
 """The share of the upgoing power that logged depths and a flat sea are taken to miss."""
@@ -55,11 +56,11 @@ class Inversion:
         self.has_sea, self._source = sea is not None, source
         self._operator = operator or (lambda stretch, omega, kx: stretch.flat_sea(omega, kx, component))
         x, dx = waves.guide.record.x, abs(waves.tiling.grid.dx)
-        length, padding = UNDER_FLAT_SEA if sea is None else UNDER_ROUGH_SEA
+        length, share, padding = UNDER_FLAT_SEA if sea is None else UNDER_ROUGH_SEA
         # The same windows in time, on stretches that are short enough to solve.
         self._tiling = tiling = replace(
             waves.tiling,
-            channels=max(round(length * depths.mean() / dx), waves.tiling.channels // 2, FEWEST_CHANNELS),
+            channels=max(round(length * depths.mean() / dx), round(share * waves.tiling.channels), FEWEST_CHANNELS),
             padding=(padding, waves.tiling.padding[1]),
             fmax=waves.plane.f[:frequencies][-1],
             extend_cable=False,

@@ -46,7 +46,9 @@ def sparse_field(shot: Shot[Gather], stable: Gather, depth: Depth, blind: bool =
         left = shot.waves.tiles(fit.residual)
         rest = Estimator(shot.waves, [left], [shot.noise("p").by_tile], float(fit.heights.mean())).field()
         up = shot.confine(fit.up + rest, INVERSE_ERROR)
-        if envelope.gained_power(up) <= LARGEST_GROWTH * envelope.gained_power(stable):
+        # Under a rough sea the linear estimate is damped to less than the half of P that goes up.
+        expected = max(envelope.gained_power(stable), envelope.gained_power(shot.p) / 2)
+        if envelope.gained_power(up) <= LARGEST_GROWTH * expected:
             return up, fit
     note("the sparse inversion did not converge on a gather, so the linear one was used", "diverged")
     return stable, None
