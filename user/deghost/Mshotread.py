@@ -2,10 +2,14 @@
 """Read SEG-Y or SU shots into RSF gathers, with their geometry.
 
 The axes are time, channel, cable (if there are several) and shot. Spacing, offsets and depths come from the
-trace headers. Missing channels become dead ones, and auxiliary traces are left out. sfshotwrite goes back.
+trace headers, and one line says what was understood. Missing channels become dead ones, and auxiliary traces are
+left out. Shots keep their own delays and offsets through a side file. Where the headers fail, dx= with x0= takes the
+channels in the file's order. section=y gives time by trace. sfshotwrite goes back.
 
 Example:
     sfshotread < shots.segy vz=vz.rsf > p.rsf
+    sfshotread < bare.su nchan=50 channels=3:50 dx=12.5 x0=100 depth=10 > p.rsf
+    sfshotread < sparker.segy section=y > profile.rsf
 """
 
 from deghost import program
@@ -17,9 +21,8 @@ def main(par: program.Par) -> None:
     vz = par.string("vz")  # output for vertical motion traces (identification code 12 or 15)
     vy = par.string("vy")  # output for crossline motion traces (identification code 13 or 16)
     depths = par.string("depths")  # output for the depths by channel and shot; else named for you if they vary
-    dt = par.float("dt")  # [1e-6..0.1] sample interval in s, if the file has none
-    dx = par.float("dx")  # [0.05..1000] channel spacing in m, if the file has no geometry
-    read_shots(par, {"vz": vz, "vy": vy}, depths, dt, dx)
+    geometry = par.string("geometry")  # output for each shot's own delay and offsets; else named for you if needed
+    read_shots(par, {"vz": vz, "vy": vy}, depths, geometry)
 
 
 if __name__ == "__main__":

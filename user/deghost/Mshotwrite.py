@@ -2,7 +2,8 @@
 """Write RSF gathers back to SEG-Y or SU, keeping every header.
 
 The output is the template with new samples in its pressure traces. Other traces stay as they were.
-A template of integers is written as IEEE floats.
+A template of integers is written as IEEE floats. It takes the parameters of sfshotread, but needs none of them
+while the input's header keeps the keys that sfshotread wrote.
 
 Example:
     sfshotwrite < up.rsf template=shots.segy > up.segy

@@ -13,42 +13,49 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import IO
+from pathlib import Path
 
 import c_m8r
 import m8r
 import numpy as np
 
-from deghost.files.builtin import END_OF_HEADER, is_regular, write_all
+from deghost.files.builtin import is_regular, write_all
 from deghost.files.header import Header, assignments, parse_number
+from deghost.files.rsf_output import unique_name
 from deghost.gather import Array
 
 # Python's messages get a descriptor of their own, since the C library's are diverted at times.
 sys.stderr = os.fdopen(os.dup(2), "w", buffering=1, errors="backslashreplace")
 
 FORMATS = {f"{form}_{kind}" for form in ("native", "xdr") for kind in ("float", "int")}
+_LIBC = ctypes.CDLL(None, use_errno=True)
+LONGEST_KEYS = 2**12
+"""In bytes. What m8r writes of a header has to fit a pipe."""
 
 
-def _raise_instead_of_exiting() -> None:
+def _raise_instead_of_exiting(*arguments: str) -> None:
     # The C library exits on an error, unless the program is called "python".
-    m8r.Par(["python", "-"])
+    m8r.Par(["python", "-", *arguments])
 
 
 @contextmanager
-def _diverted(descriptor: int) -> Iterator[IO[bytes]]:
-    """Catch what the C library writes to a descriptor."""
-    saved = os.dup(descriptor)
-    with tempfile.TemporaryFile() as caught:
-        os.dup2(caught.fileno(), descriptor)
-        try:
-            yield caught
-        finally:
-            os.dup2(saved, descriptor)
-            os.close(saved)
+def _diverted(descriptor: int) -> Iterator[bytearray]:
+    """Catch the few lines that the C library writes to a descriptor. They are there once the block has ended."""
+    saved, (out, into), caught = os.dup(descriptor), os.pipe(), bytearray()
+    os.dup2(into, descriptor)
+    os.close(into)
+    try:
+        yield caught
+    finally:
+        os.dup2(saved, descriptor)
+        os.close(saved)
+        with io.FileIO(out) as pipe:
+            caught += pipe.readall()
 
 
-def _flush() -> None:
-    ctypes.CDLL(None).fflush(None)
+def _flush() -> int:
+    """Other than 0 if it failed."""
+    return int(_LIBC.fflush(None))
 
 
 def _for_put(text: str) -> str | int | float | None:
@@ -63,12 +70,13 @@ def _for_put(text: str) -> str | int | float | None:
 
 class Reader:
     def __init__(self, stream: io.FileIO, data_format: str) -> None:
-        _raise_instead_of_exiting()
         start = stream.tell() if stream.seekable() else None
-        with tempfile.NamedTemporaryFile("w", suffix=".rsf") as stub:
-            stub.write(f'data_format={data_format} in="/dev/fd/{stream.fileno()}"\n')
-            stub.flush()
-            self._input = m8r.Input(stub.name)
+        # The C library copies each header that it opens, by default into DATAPATH, which may be full or absent.
+        with tempfile.TemporaryDirectory() as folder:
+            _raise_instead_of_exiting(f"tmpdatapath={folder}/")
+            stub = Path(folder, "stub.rsf")
+            stub.write_text(f'data_format={data_format} in="/dev/fd/{stream.fileno()}"\n')
+            self._input = m8r.Input(str(stub))
         if start is not None:
             c_m8r.sf_seek(self._input.file, start, os.SEEK_SET)
         self._stream = stream
@@ -88,64 +96,71 @@ class Reader:
 
 
 class Writer:
-    """`path` is None for standard output."""
+    """`path` is None for standard output.
+
+    The C library ignores write errors, and takes a history only through a temporary file. So the history is written
+    from here, and all that the library writes is checked for having arrived.
+    """
 
     def __init__(self, program: str, header: Header, stream: io.FileIO, path: str | None, binary: str | None) -> None:
+        self.binary, self._stream, self._written = binary, stream, 0
+        keys = {key: _for_put(text) for key, text in assignments("\n".join(header.new_lines()))}
+        if sum(len(f"{key}={value}") + 8 for key, value in keys.items()) > LONGEST_KEYS:
+            keys = dict.fromkeys(keys)
+        exact = [line for line in header.new_lines() if keys[line.partition("=")[0]] is None]
+        history = ("\n\t".join([header.text.rstrip(), *exact]) + "\n\n").lstrip("\n").encode(errors="surrogateescape")
         if binary:
             io.FileIO(binary, "w").close()  # Fail here, where the error is an exception.
-        place = f"--out={binary or 'stdout'}"
-        if path and binary:
-            place = f"datapath={binary.removesuffix(os.path.basename(path) + '@')}"
-        m8r.Par([program, place, f"auxiliary={path}"])
-        keys = {key: _for_put(text) for key, text in assignments("\n".join(header.new_lines()))}
-        exact = [line for line in header.new_lines() if keys[line.partition("=")[0]] is None]
-        history = self._as_first_input("\n\t".join([header.text.rstrip(), *exact]))
+        # Only standard output's binary can be named. Another gets a prefix of its own, and then its true name.
+        prefix = unique_name(os.path.join(os.path.dirname(binary or ""), ""), "")
+        m8r.Par([program, f"--out={binary or 'stdout'}", f"datapath={prefix}", f"auxiliary={path}"])
         self._output = m8r.Output("auxiliary" if path else "out", "native_float")
-        for key, value in keys.items():
+        invented = self._output.string("in") if path and binary else None
+        for key, value in (keys | ({"in": binary} if invented else {})).items():
             if value is not None:
                 self._output.put(key, value)
-        self.binary = self._output.string("in") if binary else None
-        if binary and self.binary != binary:
-            os.unlink(binary)
-        if path or binary:
-            c_m8r.sf_fileflush(self._output.file, history.file)
+        try:
+            write_all(stream, history)
+            if path or binary:
+                self._flush_header_in_place(len(history) if path and binary else None)
+            else:
+                self._flush_header_from_here()
+        finally:
+            if invented and binary and os.path.exists(invented):
+                os.replace(invented, binary)
             _raise_instead_of_exiting()
-        else:
-            # Into a closed pipe, the C library would exit with messages of its own.
-            with _diverted(1) as caught:
-                c_m8r.sf_fileflush(self._output.file, history.file)
-                _flush()
-                caught.seek(0)
-                write_all(stream, caught.read())
-            _raise_instead_of_exiting()
-        self._history, self._stream, self._written = history, stream, 0
+        self._start = stream.tell() if not binary and is_regular(stream) else 0
 
-    @staticmethod
-    def _as_first_input(text: str) -> m8r.Input:
-        """m8r takes the history from standard input, which `Input` has already moved to another descriptor."""
-        with tempfile.TemporaryFile() as stub:
-            stub.write(f'{text}\n\tdata_format="native_float" in="stdin"\n\n'.encode(errors="replace"))
-            stub.write(END_OF_HEADER)
-            stub.seek(0)
-            os.dup2(stub.fileno(), 0)
-        return m8r.Input("in")
+    def _flush_header_in_place(self, start: int | None) -> None:
+        if start is not None:
+            c_m8r.sf_seek(self._output.file, start, os.SEEK_SET)
+        c_m8r.sf_fileflush(self._output.file, None)
+        if self.binary:
+            # Where the library's lines found no room, one more does not either.
+            self._stream.seek(0, os.SEEK_END)
+            write_all(self._stream, b"\n")
+
+    def _flush_header_from_here(self) -> None:
+        """Into a closed pipe, the C library would exit with messages of its own."""
+        with _diverted(1) as caught:
+            c_m8r.sf_fileflush(self._output.file, None)
+            _flush()
+        write_all(self._stream, bytes(caught))
 
     def write(self, samples: Array) -> None:
-        """The C library ignores write errors, so look at what arrived."""
-        is_stored = self.binary or is_regular(self._stream)
+        is_stored = is_regular(self._stream) if self.binary is None else os.path.isfile(self.binary)
         watch = select.poll()
         watch.register(self._stream, select.POLLERR)
-        if not is_stored and watch.poll(0):
+        if not self.binary and watch.poll(0):
             raise BrokenPipeError
+        ctypes.set_errno(0)
         self._output.write(samples)
-        _flush()
         self._written += samples.nbytes
-        if (
-            is_stored
-            and self.binary != os.devnull
-            and os.stat(self.binary or self._stream.fileno()).st_size < self._written
-        ):
-            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), self.binary)
+        has_failed = _flush() and ctypes.get_errno()
+        if is_stored and os.stat(self.binary or self._stream.fileno()).st_size < self._start + self._written:
+            has_failed = has_failed or errno.ENOSPC
+        if has_failed:
+            raise OSError(has_failed, os.strerror(has_failed), self.binary)
 
     def close(self) -> None:
         self._output.close()

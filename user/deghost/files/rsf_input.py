@@ -3,6 +3,7 @@
 import io
 import math
 import os
+import stat
 from pathlib import Path
 from typing import NamedTuple
 
@@ -191,7 +192,8 @@ class Input:
     def _open_reader(self) -> backend.SampleReader:
         if self._dtype is None:
             return builtin.TextReader(self._stream, self.name)
-        if backend.use_m8r():
+        # m8r opens its input anew by name, which a socket does not allow.
+        if backend.use_m8r() and not stat.S_ISSOCK(os.fstat(self._stream.fileno()).st_mode):
             from deghost.files import madagascar
 
             if self._format in madagascar.FORMATS:

@@ -53,15 +53,18 @@ class Destination:
         self.path = path
         self.stream = io.FileIO(os.dup(1) if path is None else path, "w")
         self.paths = [own for own in [path_of(self.stream)] if own]
+        if any(is_among(own, protected) for own in self.paths):
+            raise InputError(f"{self.paths[0].name} is also an input or another output; redirect the output elsewhere")
+        self._earlier_bytes = os.fstat(self.stream.fileno()).st_size
 
     def write_bytes(self, content: Array | bytes) -> None:
         builtin.write_all(self.stream, content)
 
     def discard(self) -> None:
-        """Leave nothing that reads as a result."""
+        """Leave nothing that reads as a result, but keep what the file held before it was appended to."""
         with suppress(OSError, ValueError):
             if is_regular(self.stream):
-                self.stream.truncate(0)
+                self.stream.truncate(self._earlier_bytes)
                 if self.path:
                     os.unlink(self.path)
 

@@ -19,7 +19,8 @@ FREQUENCY = _spellings((1.0, "hz hertz 1/s"), (1e3, "khz"))
 VELOCITY = {f"{length}/{time}": a / b for length, a in LENGTH.items() for time, b in TIME.items()}
 SLOWNESS = {f"{time}/{length}": b / a for length, a in LENGTH.items() for time, b in TIME.items()}
 _COUNTS = ("trace", "channel", "chan", "cable", "streamer", "sample", "index", "tracf")
-LARGEST_SPACING = 1000.0
+SMALLEST_SPACING, LARGEST_SPACING = 0.05, 1000.0
+DEEPEST = 1000.0
 
 
 def scale_of(unit: str, units: dict[str, float]) -> float | None:
@@ -47,7 +48,7 @@ def in_metres(axis: Axis) -> Axis | None:
     """The axis as distance, or None where its header does not settle the spacing."""
     scale = scale_of(axis.unit, LENGTH) if axis.unit else 1.0 if abs(axis.d) > 1 else None
     counts = axis.label.lower().startswith(_COUNTS) and (abs(axis.d) == 1 or not axis.unit)
-    if scale is None or counts or not 0.05 <= abs(axis.d * scale) <= LARGEST_SPACING:
+    if scale is None or counts or not SMALLEST_SPACING <= abs(axis.d * scale) <= LARGEST_SPACING:
         return None
     return scaled(axis, scale, "m")
 
@@ -56,7 +57,7 @@ def with_spacing(axis: Axis, index: int, spacing: float | None, name: str, cure:
     """The axis as distance, with the user's `spacing` in m if there is one."""
     known = in_metres(axis)
     if spacing is not None:
-        if not 0.05 <= abs(spacing) <= LARGEST_SPACING:
+        if not SMALLEST_SPACING <= abs(spacing) <= LARGEST_SPACING:
             raise InputError(f"a spacing of {spacing:g} m is not plausible; give it in m")
         ratio = abs(spacing / axis.d) if axis.d else 0.0
         if known is None and abs(axis.d) != 1 and any(abs(ratio / scale - 1) < 1e-3 for scale in LENGTH.values()):

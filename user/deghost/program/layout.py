@@ -2,25 +2,39 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from deghost.files.cables import FIELDS, HEADER, TRACE_CODES, Cable, find_cables, shots, source_depth
-from deghost.files.rsf_input import Input, require_gather_size
 from deghost.gather import Array, Axis, Gather, Spread
-from deghost.messages import InputError
 
 
 @dataclass(frozen=True)
 class Layout:
-    """With trace headers, `slots` gives each stored trace's channel, or -1 for a trace that only passes through."""
+    """With trace headers, `slots` gives each stored trace's channel, or -1 for a trace that only passes through.
+
+    Where `axes` are the gather's own, `stored_axis` is the channel axis of the whole cable in the file. A cable with
+    several spacings comes as several layouts of one `index`, each with its `first_channel` on that axis.
+    """
 
     index: int
     axes: tuple[Axis, ...]
     slots: Array | None = None
     depths: Array | None = None
     source_depth: float = 0.0
+    stored_axis: Axis | None = None
+    first_channel: int = 0
+    ends_cable: bool = True
+
+    @property
+    def channels(self) -> slice:
+        """Its part of the whole cable."""
+        return slice(self.first_channel, self.first_channel + self.axes[1].n)
+
+    @property
+    def cable_axis(self) -> Axis:
+        """The whole cable, as the header has it."""
+        return self.stored_axis or self.axes[1]
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -33,6 +47,24 @@ class Layout:
     @property
     def size(self) -> int:
         return self.traces * self.axes[0].n
+
+    def sections(self, x: Array) -> Iterator["Layout"]:
+        """This cable, with its channels at the offsets `x`, as regular gathers."""
+        slots, axes = np.asarray(self.slots), even_sections(x, self.axes[1])
+        first = taken = 0
+        for axis in axes:
+            later = np.flatnonzero(slots >= first + axis.n)
+            own = slots[taken : later[0] if len(later) else None] - first
+            yield replace(
+                self,
+                axes=(self.axes[0], axis),
+                slots=None if np.array_equal(own, np.arange(axis.n)) else np.maximum(own, -1),
+                depths=None if self.depths is None else self.depths[first : first + axis.n],
+                stored_axis=self.cable_axis,
+                first_channel=self.first_channel + first,
+                ends_cable=axis is axes[-1],
+            )
+            first, taken = first + axis.n, taken + len(own)
 
     def gather(self, samples: Array) -> Gather:
         if self.slots is None:
@@ -52,39 +84,14 @@ class Layout:
         return np.where(self.slots[:, None] >= 0, data[self.slots], original.reshape(self.traces, -1))
 
 
-def from_trace_headers(tfile: Input, time: Axis, dx: float | None, metre: float) -> Iterator[Layout]:
-    """A gather for each cable of each shot."""
-    index = 0
-    for shot in shots(_header_chunks(tfile)):
-        if np.isin(shot["trid"], TRACE_CODES["vz"]).any() and np.isin(shot["trid"], TRACE_CODES["p"]).any():
-            raise InputError(f"{tfile.name} mixes P and Vz traces; split them with sfshotread vz=vz.rsf")
-        component = next((name for name, codes in TRACE_CODES.items() if np.isin(shot["trid"], codes).any()), "p")
-        none = np.empty(0, int)
-        cables = find_cables(shot, component, metre) or [Cable(none, none, 0.0, 1.0, None, None)]
-        starts = [0, *(cable.traces.min() for cable in cables[1:]), len(shot)]
-        for cable, start, stop in zip(cables, starts, starts[1:], strict=False):
-            slots = np.full(stop - start, -1)
-            slots[cable.traces - start] = cable.slots
-            channels = _channel_axis(cable, dx, tfile.name)
-            require_gather_size(channels.n * time.n, tfile.name)
-            yield Layout(index, (time, channels), slots, cable.depths, source_depth(shot, metre))
-            index += 1
-
-
-def _channel_axis(cable: Cable, dx: float | None, name: str) -> Axis:
-    nx = cable.nx if len(cable.slots) else 1
-    if cable.dx is None:
-        if dx is None and nx > 1:
-            raise InputError(f"{name} holds no offsets or coordinates; give the channel spacing as dx=")
-        return Axis(nx, dx or 1.0)
-    return Axis(nx, math.copysign(dx, cable.dx) if dx else cable.dx, cable.x0)
-
-
-def _header_chunks(tfile: Input) -> Iterator[Array]:
-    keys = tfile.header.size(1)
-    for first in range(0, tfile.size // keys, 4096):
-        rows = tfile.read(keys * min(4096, tfile.size // keys - first)).reshape(-1, keys)
-        chunk = np.empty(len(rows), HEADER)
-        for name, _, _, column in FIELDS:
-            chunk[name] = rows[:, column]
-        yield chunk
+def even_sections(x: Array, like: Axis) -> list[Axis]:
+    """The offsets `x`, as the fewest regular axes end to end."""
+    steps, sections, first = np.diff(x), [], 0
+    while first < len(x):
+        rest = steps[first:]
+        changes = np.flatnonzero(np.abs(rest - rest[:1]) > 0.01 * np.abs(rest[:1]))
+        count = int(changes[0] if len(changes) else len(rest)) + 1
+        dx = float(f"{rest[: count - 1].mean():.5g}") if count > 1 else like.d
+        sections.append(like._replace(n=count, d=dx, o=round(float(x[first]), 3)))
+        first += count
+    return sections

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 from deghost.files import units
 from deghost.messages import InputError
-from deghost.program.layout import from_trace_headers
+from deghost.program.corrections import follow_geometry
 from deghost.program.loop import thread_count
 from deghost.program.parameters import Par
 from deghost.program.survey import Settings, Survey
+from deghost.program.trace_headers import from_trace_headers
 
 
 def settings(par: Par) -> Settings:
@@ -31,9 +32,9 @@ def gathers(par: Par) -> Survey:
     options, file = shot_settings(par), par.files.input()
     time = units.in_seconds(file.header.axis(1), file.name)
     if tfile:
-        return _with_trace_headers(Survey(par, options, file, (time,)), tfile, dx, units.LENGTH["ft" if feet else "m"])
+        return _with_trace_headers(Survey(par, options, file, (time,)), tfile, dx, "ft" if feet else "m")
     channels = units.with_spacing(file.header.axis(2), 2, dx, file.name, "dx= in m, or tfile=")
-    return Survey(par, options, file, (time, channels))
+    return follow_geometry(Survey(par, options, file, (time, channels)))
 
 
 def spreads(par: Par, cure: str = "use a 2D program such as sfpzsum") -> Survey:
@@ -50,7 +51,7 @@ def spreads(par: Par, cure: str = "use a 2D program such as sfpzsum") -> Survey:
         raise InputError(
             f"{name} seems to have cables on axis 2 and channels on axis 3; swap them with sftransp plane=23"
         )
-    return Survey(par, options, file, (units.in_seconds(header.axis(1), name), channels, cables))
+    return follow_geometry(Survey(par, options, file, (units.in_seconds(header.axis(1), name), channels, cables)))
 
 
 def sections(par: Par) -> Survey:
@@ -62,7 +63,7 @@ def sections(par: Par) -> Survey:
     )
 
 
-def _with_trace_headers(survey: Survey, path: str, dx: float | None, metre: float) -> Survey:
+def _with_trace_headers(survey: Survey, path: str, dx: float | None, unit: str) -> Survey:
     files, traces = survey.par.files, survey.file.size // survey.axes[0].n
     try:
         tfile = files.input(path, "tfile")
@@ -77,5 +78,5 @@ def _with_trace_headers(survey: Survey, path: str, dx: float | None, metre: floa
             f"{tfile.name} is not the headers of these {traces} traces; "
             "give the tfile that sfsegyread wrote, windowed like the data"
         )
-    survey.layouts = lambda: from_trace_headers(files.input(path, "tfile"), survey.axes[0], dx, metre)
+    survey.layouts = from_trace_headers(lambda: files.input(path, "tfile"), survey.axes[0], dx, unit)
     return survey

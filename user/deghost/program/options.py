@@ -41,8 +41,14 @@ def optional_depth(par: Par, survey: Survey) -> float | Feed | None:
         feed = tables.depths(survey, path)
         survey.header.put("depths", os.path.abspath(path))
         return feed
-    depth = survey.header.number("depth")
+    depth = header_depth(survey, "depth")
     return Feed(lambda layout: known(layout.depths)) if depth is None and survey.has_trace_headers else depth
+
+
+def header_depth(survey: Survey, key: str) -> float | None:
+    depth = survey.header.number(key)
+    tables.require_depth(depth or 0, f"the key {key} of {survey.file.name}")
+    return depth
 
 
 def put_depth(survey: Survey, depth: float) -> None:
@@ -68,7 +74,7 @@ def ghost_depth(par: Par, survey: Survey) -> float | Feed:
     if side == "receiver":
         return cable_depth(par, survey)
     depth = par.float("depth")  # [0..1000] depth in m
-    depth = survey.header.number("sdepth") if depth is None else depth
+    depth = header_depth(survey, "sdepth") if depth is None else depth
     if depth is not None:
         survey.header.put("sdepth", depth)
         return depth

@@ -26,11 +26,14 @@ class Sink:
                 self._describe(panel.axes)
             self._output.begin(self._header)
         if shape != self._shape:
-            raise InputError("the gathers differ in size, so their results fit no one file; read them with sfshotread")
+            cure = "put geometry=none in the header" if self._header.string("geometry") else "read them with sfshotread"
+            raise InputError(f"the gathers differ in size, so their results fit no one file; {cure}")
         self._output.write(panel.data)
 
     def _describe(self, axes: Sequence[Axis]) -> None:
         header = self._header
+        if header.string("geometry"):
+            header.put("geometry", "none")  # Its corrections were to the input's axes.
         if len(axes) == len(self._inner):
             for index, (new, old) in enumerate(zip(axes, self._inner, strict=True), 1):
                 if new[:3] != old[:3]:

@@ -1,118 +1,165 @@
-"""SEG-Y or SU shots to RSF gathers, and back."""
+"""SEG-Y or SU traces to RSF, and back."""
 
 import io
-from pathlib import Path
+import math
+from collections.abc import Iterable
 
 import numpy as np
 
+from deghost.files import units
+from deghost.files.geometry.format1 import Format1Grid
+from deghost.files.geometry.grid import Arrangement, Part, Placement, ShotGrid
+from deghost.files.geometry.line import Line
+from deghost.files.geometry.reading import Reading
+from deghost.files.geometry.section import Section
 from deghost.files.header import Header
-from deghost.files.rsf_input import path_of, take_stdin
-from deghost.files.rsf_output import Output, unique_name
-from deghost.files.segy import IBM, IEEE, TraceFile
-from deghost.files.shot_grid import ShotGrid
-from deghost.gather import Axis
-from deghost.messages import InputError
+from deghost.files.rsf_input import Input, path_of, take_stdin
+from deghost.files.segy.samples import CODES
+from deghost.files.segy.trace_file import TraceFile
+from deghost.gather import Array
+from deghost.messages import InputError, collect_notes, note
+from deghost.program import shot_headers
 from deghost.program.loop import with_progress
-from deghost.program.parameters import Par
+from deghost.program.parameters import TRUTH, Par
+from deghost.program.shot_options import (
+    checked,
+    given_reading,
+    is_format_1,
+    is_section,
+    record_reading,
+    stated_depth,
+    with_recorded,
+)
 
-LEVEL_WITHIN = 0.25
-"""Logged depths that differ by no more, in m, are one depth."""
+UNIT_CODES = {1: "m", 2: "ft"}
+POLARITY_CODES = (1, 2)
+"""Under both, upward motion has the sign of a rise in pressure, whereas our Vz is positive down."""
 
 
-def scan(par: Par, path: str | None) -> ShotGrid:
-    feet = par.bool("feet")  # the lengths in the trace headers are in feet; else as the binary header says
+def _open(par: Par, path: str | None, reading: Reading) -> tuple[TraceFile, Reading]:
+    """The file, and the reading with the unit that it states."""
     name = f"template={path}" if path else "the input"
     try:
         stream = io.FileIO(path) if path else take_stdin()
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror}; check the file's name") from None
     par.files.protected += filter(None, [path_of(stream)])
-    return ShotGrid(TraceFile(stream, name), feet)
+    file = TraceFile(stream, name, CODES[reading.format] if reading.format else None)
+    return file, reading._replace(unit=reading.unit or UNIT_CODES.get(int(file.words["measurement"])))
 
 
-def read_shots(par: Par, motion: dict[str, str | None], depths: str | None, dt: float | None, dx: float | None) -> None:
+def _arrange(file: TraceFile, reading: Reading, section: bool) -> ShotGrid | Section:
+    is_stated, dt = reading.dt is None, reading.dt or file.interval()
+    if section:
+        return Section(file, reading._replace(dt=dt), is_stated)
+    counts = int(file.words["traces"]), int(file.words["auxiliaries"])
+    return ShotGrid(Line(file.headers, reading._replace(dt=dt), counts, is_stated), file.name, dt)
+
+
+def _parts(par: Par, grid: Arrangement) -> Iterable[Part]:
+    return with_progress(grid.parts(), par.program, None if isinstance(grid, Section) else grid.sizes[-1])
+
+
+def read_shots(par: Par, motion: dict[str, str | None], depths: str | None, geometry: str | None) -> None:
     """Pressure to standard output, and each component of `motion` to its file."""
-    grid = scan(par, None)
-    header = _header(par, grid, dt, dx)
-    for component, path in motion.items():
-        if path and component not in grid.components:
-            raise InputError(
-                f"the input has no {component} traces; leave {component}= out, or correct the trace identification "
-                "codes"
-            )
-        if not path and component in grid.components:
-            par.say(f"the input also has {component} traces; {component}=FILE writes them")
-    if not depths and grid.deepest - grid.shallowest > LEVEL_WITHIN:
-        depths = unique_name(par.files.datapath, "depths.rsf")
-        par.say(
-            f"the cable is from {grid.shallowest:g} to {grid.deepest:g} m deep; "
-            f"the header points to the depths in {depths}"
-        )
-    outputs = {"p": par.files.output()} | {name: par.files.output(path) for name, path in motion.items() if path}
-    if depths:
-        _write_depths(grid, par.files.output(depths), header.axis(2))
-        header.put("depths", str(Path(depths).absolute()))
+    given, depth, section = checked(given_reading(par)), stated_depth(par), is_section(par)
+    with collect_notes() as notes:
+        file, reading = _open(par, None, given)
+        grid = _arrange(file, reading, bool(section))
+        _check_motion(file, grid, motion)
+        outputs = {"p": par.files.output()} | {name: par.files.output(path) for name, path in motion.items() if path}
+        header = shot_headers.describe(par.files, grid, reading, depth, depths, geometry)
+    for text, topic in [(shot_headers.summary(grid, header, reading, depth), ""), *notes]:
+        par.say(text, topic)
+    record_reading(header, given)
     for output in outputs.values():
         output.begin(header)
-    for first, shot in with_progress(grid.shots(), par.program, grid.shot_count):
-        samples = grid.file.decode(grid.file.records(first, len(shot)))
+    nt, none = grid.sizes[0], Placement(np.empty(0, int), np.empty(0, int))
+    for part in _parts(par, grid):
+        samples = file.decode(file.block(part.start, part.stop))
         for component, output in outputs.items():
-            place, gathers = grid.place(shot, component), np.zeros((grid.rows, grid.file.nt), np.float32)
-            gathers[place.rows] = samples[place.traces]
-            output.write(gathers)
+            gathers = _to_rows(samples, part.placements.get(component, none), part.rows, nt)
+            output.write(-gathers if component == "vz" and file.words["polarity"] in POLARITY_CODES else gathers)
 
 
-def _header(par: Par, grid: ShotGrid, dt: float | None, dx: float | None) -> Header:
-    file, channels, header = grid.file, grid.channel_axis, Header()
-    if not (dt or file.dt):
-        raise InputError("the input states no sample interval; give dt= in s")
-    if dx:
-        channels = Axis(
-            channels.n, float(np.copysign(dx, channels.d)), channels.o if channels.unit else 0.0, "Offset", "m"
-        )
-    elif not channels.unit:
-        par.say("the trace headers hold no offsets or coordinates; give dx= here or to the next program")
-    for index, axis in enumerate([Axis(file.nt, dt or file.dt, file.t0, "Time", "s"), channels, *grid.outer_axes], 1):
-        header.put_axis(index, axis)
-    for key, depth in (("depth", grid.mean_depth), ("sdepth", grid.source_depth)):
-        if depth:
-            header.put(key, float(depth))
-    return header
+def _check_motion(file: TraceFile, grid: ShotGrid | Section, motion: dict[str, str | None]) -> None:
+    present = grid.components if isinstance(grid, ShotGrid) else set()
+    for component, path in motion.items():
+        if path and component not in present:
+            raise InputError(
+                f"the input has no {component} traces in shots; leave {component}= out, or correct the trace "
+                "identification codes"
+            )
+        if not path and component in present:
+            note(f"the input also has {component} traces; {component}=FILE writes them")
+    if motion.get("vz") and file.words["polarity"] in POLARITY_CODES:
+        note(f"under polarity code {file.words['polarity']}, Vz is positive up; it is written positive down")
 
 
-def _write_depths(grid: ShotGrid, output: Output, channels: Axis) -> None:
-    if not grid.mean_depth:
-        raise InputError("the trace headers hold no receiver elevations; leave depths= out")
-    header = Header()
-    for index, axis in enumerate([channels, *grid.outer_axes], 1):
-        header.put_axis(index, axis)
-    output.begin(header)
-    for _, shot in grid.shots():
-        output.write(grid.place(shot).depths)
-    output.close()
+def _to_rows(samples: Array, place: Placement, rows: int, nt: int) -> Array:
+    if place.lags is None and samples.shape == (rows, nt) and len(place.rows) == rows:
+        return samples if np.array_equal(place.rows, place.traces) else samples[place.traces[np.argsort(place.rows)]]
+    gathers = np.zeros((rows, nt), np.float32)
+    for lag, chosen in _by_lag(place):
+        count = min(nt - lag, samples.shape[1])
+        gathers[place.rows[chosen], lag : lag + count] = samples[place.traces[chosen], :count]
+    return gathers
+
+
+def _to_traces(gathers: Array, place: Placement) -> Array:
+    traces = gathers[place.rows]
+    for lag, chosen in _by_lag(place) if place.lags is not None else ():
+        traces[chosen] = np.roll(traces[chosen], -lag, axis=1)
+    return traces
+
+
+def _by_lag(place: Placement) -> list[tuple[int, Array | slice]]:
+    return [(0, slice(None))] if place.lags is None else [(lag, place.lags == lag) for lag in np.unique(place.lags)]
 
 
 def write_shots(par: Par, template: str) -> None:
     """The template, with the samples of its pressure traces taken from standard input."""
-    gathers, grid = par.files.input(), scan(par, template)
-    file, sizes = grid.file, gathers.header.sizes
-    if sizes[:2] != (file.nt, grid.channel_axis.n) or gathers.size != grid.shot_count * grid.rows * file.nt:
-        found = " x ".join(map(str, sizes[: max(gathers.header.rank, 2)]))
-        wanted = " x ".join(str(n) for n in (file.nt, grid.channel_axis.n, *(axis.n for axis in grid.outer_axes)))
-        raise InputError(f"the input is {found}, but {file.name} holds {wanted}; give the file that sfshotread read")
-    sample_format = file.format if file.format in (IBM, IEEE, 6) else IEEE
-    if sample_format != file.format:
+    given, section = given_reading(par), is_section(par)
+    stated_depth(par)
+    gathers = par.files.input()
+    with collect_notes():  # sfshotread has said them.
+        file, grid = _as_it_was_read(par, template, gathers.header, given, section)
+    _require_same_sizes(gathers, grid, file.name)
+    if not file.coding.is_float:
         par.say("the template holds integers, which would clip and round; writing IEEE floats, and their format code")
-    output = par.files.destination()
-    held = file.file_header(sample_format)
-    for first, shot in with_progress(grid.shots(), par.program, grid.shot_count):
-        records = file.records(first, len(shot)).astype(file.record_type(sample_format))
-        place, samples = grid.place(shot), gathers.read(grid.rows * file.nt).reshape(grid.rows, -1)
+    elif not file.is_su and file.words["format"] != file.coding.code:
+        par.say(f"the template's format code {file.words['format']} is wrong; writing {file.coding.code}")
+    output, nt = par.files.destination(), grid.sizes[0]
+    held = file.file_header()
+    for part in _parts(par, grid):
+        place, samples = part.placements["p"], gathers.read(part.rows * nt).reshape(part.rows, nt)
         if not np.isfinite(samples).all():
-            raise InputError(f"the input has NaN or Inf in shot {shot['fldr'][0]}; repair it")
-        records["samples"][place.traces] = file.encode(samples[place.rows].astype(np.float32), sample_format)
+            raise InputError(f"the input has NaN or Inf for the traces from byte {part.start} on; repair it")
+        traces = _to_traces(samples.astype(np.float32, copy=False), place)
+        raw = file.with_samples(file.block(part.start, part.stop), place.traces, traces)
         # The last byte waits, so that a stream which is cut short never ends on a whole trace.
         output.write_bytes(held)
-        output.write_bytes(records.view(np.uint8)[:-1])
-        held = records[-1].tobytes()[-1:]
-    output.write_bytes(held)
+        output.write_bytes(raw[:-1])
+        held = raw[-1:].tobytes()
+    output.write_bytes(held + file.tail())
+
+
+def _as_it_was_read(
+    par: Par, template: str, header: Header, given: Reading, section: bool | None
+) -> tuple[TraceFile, Arrangement]:
+    file, reading = _open(par, template, checked(with_recorded(given, header)))
+    if is_format_1(header) and not section:
+        file.is_weighted = False
+        return file, Format1Grid(file, reading.metre)
+    if not header.string("segy_version") and not reading.dt and header.axis(1).d > 0:
+        reading = reading._replace(dt=units.in_seconds(header.axis(1), header.name).d)
+    return file, _arrange(file, reading, TRUTH.get(header.string("section"), False) if section is None else section)
+
+
+def _require_same_sizes(gathers: Input, grid: Arrangement, name: str) -> None:
+    sizes = gathers.header.sizes
+    if sizes[:2] != grid.sizes[:2] or gathers.size != math.prod(grid.sizes):
+        found, wanted = (" x ".join(map(str, own)) for own in (sizes[: max(gathers.header.rank, 2)], grid.sizes))
+        raise InputError(
+            f"the input is {found}, but {name} holds {wanted}; give the file that sfshotread read, and its parameters"
+        )

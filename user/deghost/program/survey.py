@@ -1,6 +1,7 @@
 """Standard input as a stream of gathers, and a method run over all of them."""
 
 import math
+from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -47,7 +48,7 @@ class Survey:
 
     def outer_axes(self) -> list[Axis]:
         if self.has_trace_headers:
-            return [Axis(sum(1 for _ in self.layouts()), label="Gather")]
+            return [Axis(sum(layout.ends_cable for layout in self.layouts()), label="Gather")]
         return [self.file.header.axis(index) for index in range(len(self.axes) + 1, self.file.header.rank + 1)]
 
     def companion(self, path: str, tag: str, value_units: dict[str, float] | None = None, muted: bool = True) -> Feed:
@@ -98,22 +99,57 @@ class Survey:
         self._remote = cluster.sees([file.binary for file in self._files if file.binary])
         return cluster
 
-    def _run(self, method: Callable[..., Any], finish: Callable[..., Any], arguments: dict[str, Any]) -> Iterator[Any]:
+    def _run(
+        self, method: Callable[..., Any], finish: Callable[..., Any], arguments: dict[str, Any]
+    ) -> Iterator[list[tuple[Layout, Any]]]:
+        """For each gather, the results of its evenly spaced sections. Most have one."""
+        waiting: deque[Layout] = deque()
+
         def job(layout: Layout) -> Callable[[], tuple[Any, list[tuple[str, str]]]]:
+            waiting.append(layout)
             record = self._record(self.file, layout)
             recipes = {name: value.next(layout) for name, value in arguments.items() if isinstance(value, Feed)}
             fixed = {name: value for name, value in arguments.items() if name not in recipes}
             return partial(_one_gather, partial(method, **fixed), record, self._mute(), recipes, finish)
 
-        done = in_order(self._pool(), map(job, self.layouts()))
-        for result, notes in with_progress(done, self.par.program, self.count, self.options.verbose):
-            for text, topic in notes:
-                self.par.say(text, topic)
-            yield result
+        def whole_gathers() -> Iterator[list[tuple[Layout, Any]]]:
+            sections = []
+            for result, notes in in_order(self._pool(), map(job, self.layouts())):
+                for text, topic in notes:
+                    self.par.say(text, topic)
+                sections.append((layout := waiting.popleft(), result))
+                if layout.ends_cable:
+                    yield sections
+                    sections = []
+
+        yield from with_progress(whole_gathers(), self.par.program, self.count, self.options.verbose)
+
+    def _longest(self, sections: list[tuple[Layout, Any]]) -> Any:
+        if len(sections) > 1:
+            self.par.say("the cable has several spacings, so what is not by channel describes its longest section")
+        return max(sections, key=lambda section: section[0].axes[1].n)[1]
+
+    def _joined(self, sections: list[tuple[Layout, Panel]], is_main: bool) -> Panel:
+        """One gather's result, on the header's axis where it goes by channel."""
+        layout, panel = sections[0]
+        if layout.stored_axis is None:
+            return panel
+        if not panel.axes and panel.data.ndim > 1:
+            return panel if len(sections) == 1 else Panel(np.concatenate([part.data for _, part in sections]), ())
+        if panel.axes and all(part.axes[0][:3] == own.axes[1][:3] for own, part in sections):
+            data = np.concatenate([part.data for _, part in sections], axis=-1)
+            ends = layout.first_channel, layout.stored_axis.n - sections[-1][0].channels.stop
+            data = np.pad(data, [*[(0, 0)] * (data.ndim - 1), ends], mode="edge")
+            return Panel(data, (layout.stored_axis, *panel.axes[1:]))
+        if is_main and len(sections) > 1:
+            raise InputError("the cable has several spacings, and this result no channels; window out one spacing")
+        if is_main:
+            self.par.say("the gathers have their own delays or offsets, but this result's axes state the first one's")
+        return self._longest(sections)
 
     def results(self, method: Callable[..., Any], /, **arguments: Any) -> Iterator[Any]:
         """method(gather, **arguments) for each gather, with feeds replaced by their values for it."""
-        return self._run(method, lambda result, *_: result, arguments)
+        return map(self._longest, self._run(method, lambda result, *_: result, arguments))
 
     def process(
         self, method: Callable[..., Any], /, extras: dict[str, str | None] | None = None, **arguments: Any
@@ -127,9 +163,9 @@ class Survey:
         sinks = [
             Sink(output, self.header, self.axes * (not self.has_trace_headers), self.outer_axes) for output in outputs
         ]
-        for panels in self._run(method, partial(_as_panels, tuple(wanted)), arguments):
-            for sink, panel in zip(sinks, panels, strict=True):
-                sink.write(panel)
+        for sections in self._run(method, partial(_as_panels, tuple(wanted)), arguments):
+            for index, sink in enumerate(sinks):
+                sink.write(self._joined([(layout, panels[index]) for layout, panels in sections], is_main=not index))
             if self.par.dry_run:
                 break
 

@@ -1,13 +1,16 @@
 """Small side inputs: a row of values for all gathers, or one for each."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from deghost.estimation.noise import NoiseSpectrum
 from deghost.files import units
+from deghost.files.header import MAX_AXES
 from deghost.files.rsf_input import Input
-from deghost.gather import Array, Axis, Gather, Panel
+from deghost.gather import Array, Axis, Panel
 from deghost.messages import InputError
 from deghost.program.feeds import Feed, known
 from deghost.program.layout import Layout
@@ -17,18 +20,28 @@ HELD_SAMPLES = 2**18
 
 
 class Table:
-    """Values in SI, converted by the header key `unit`, along the file's first axis that is longer than 1."""
+    """Values in SI, converted by the header key `unit`, along the file's first axis that is longer than 1.
 
-    def __init__(self, survey: Survey, path: str, tag: str, value_units: dict[str, float] | None = None) -> None:
-        self._file: Input = survey.par.files.input(path, tag)
+    `outer` are the input's axes that the rows go with, if not those of its gathers.
+    """
+
+    def __init__(
+        self,
+        survey: Survey,
+        path: str,
+        tag: str,
+        value_units: dict[str, float] | None = None,
+        outer: list[Axis] | None = None,
+    ) -> None:
+        self._open = partial(survey.par.files.input, path, tag)
+        self._file: Input = self._open()
         header, self.name = self._file.header, self._file.name
         first = next((index for index, size in enumerate(header.sizes, 1) if size > 1), 1)
         self.axis = header.axis(first)
         self._outer = [header.axis(index) for index in range(first + 1, header.rank + 1)]
         self._scale = self._value_scale(value_units)
         self._row_count = self._file.size // self.axis.n
-        self._starts = self._match(survey)
-        self._survey_shape = [axis.n for axis in survey.outer_axes()][::-1] if self._starts else []
+        self._rows = self._match(survey, survey.outer_axes() if outer is None else outer) if self._outer else None
         self._first, self._held = 0, np.empty((0, self.axis.n))
 
     def _value_scale(self, value_units: dict[str, float] | None) -> float:
@@ -38,34 +51,37 @@ class Table:
             raise InputError(f"{self.name} has values in unit={unit}; convert them to SI, and correct that key")
         return scale
 
-    def _match(self, survey: Survey) -> list[int]:
-        """Where the data start on each of the table's axes, if they are a window of the gathers that it covers."""
-        outer = survey.outer_axes() if self._row_count > 1 else []
+    def _match(self, survey: Survey, outer: list[Axis]) -> Callable[[int], int] | None:
+        """A gather's row, by the axes' labels, which follow a window or a transpose. None if rows just go in order."""
+        spare = range(max(survey.file.header.rank, 2) + 1, MAX_AXES + 1) if not survey.has_trace_headers else ()
+        axes = [*outer, *(axis for axis in map(survey.file.header.axis, spare) if axis.n == 1)]
+        labels = [axis.label for axis in axes]
+        which = [labels.index(own.label) for own in self._outer if own.label and own.label in labels]
+        if len(set(which)) == len(self._outer) and all(axis.n == 1 for i, axis in enumerate(axes) if i not in which):
+            places = [places_on(own, axes[index]) for index, own in zip(which, self._outer, strict=True)]
+            if all(len(found) for found in places):
+                strides = np.cumprod([1, *(own.n for own in self._outer)])
+                steps = np.cumprod([1, *(axis.n for axis in axes)])[which]
+                return lambda gather: sum(
+                    int(found[gather // step % len(found)] * stride)
+                    for found, step, stride in zip(places, steps, strides, strict=False)
+                )
+        count = math.prod(axis.n for axis in outer)
         by_cable = bool(outer) and self._row_count == outer[0].n and len(self._outer) == 1
-        if self._row_count == math.prod(axis.n for axis in outer) or by_cable:
-            return []
-        outer = [*outer, *(survey.file.header.axis(index) for index in range(len(outer) + 3, len(self._outer) + 3))]
-        starts = [(data.o - own.o) / (own.d or 1) for own, data in zip(self._outer, outer, strict=False)]
-        fits = len(outer) == len(self._outer) and all(
-            own.label == data.label != "" and own.d == data.d and start.is_integer() and 0 <= start <= own.n - data.n
-            for own, data, start in zip(self._outer, outer, starts, strict=True)
-        )
-        if not fits:
-            count = math.prod(axis.n for axis in outer)
+        if self._row_count != count and not by_cable:
             raise InputError(
                 f"{self.name} has {self._row_count} rows for {count} gathers; give one row, or one for each"
             )
-        return [int(start) for start in starts]
-
-    def _row_of(self, gather: int) -> int:
-        if not self._starts:
-            return gather % self._row_count
-        shape = [1] * (len(self._starts) - len(self._survey_shape)) + self._survey_shape
-        place = np.add(np.unravel_index(gather, shape), self._starts[::-1])
-        return int(np.ravel_multi_index(tuple(place), [axis.n for axis in reversed(self._outer)]))
+        return None
 
     def row(self, layout: Layout) -> Array:
-        wanted = self._row_of(layout.index)
+        return self.row_at(layout.index)
+
+    def row_at(self, index: int) -> Array:
+        wanted = self._rows(index) if self._rows else index % self._row_count
+        if wanted < self._first:
+            self._file.close()
+            self._file, self._first, self._held = self._open(), 0, self._held[:0]
         while wanted >= self._first + len(self._held):
             self._first += len(self._held)
             count = min(max(HELD_SAMPLES // self.axis.n, 64), self._row_count - self._first)
@@ -79,23 +95,39 @@ class Table:
         return Feed(lambda layout: known(Panel(self.row(layout), (axis,))))
 
 
+def places_on(table: Axis, data: Axis) -> Array:
+    """Where the data lie on the table's axis; empty unless all of them do."""
+    places = (data.values - table.o) / (table.d or 1)
+    nearest = np.round(places)
+    fits = np.abs(places - nearest).max() < 0.1 and nearest.min() >= 0 and nearest.max() < table.n
+    return nearest.astype(int) if fits else np.empty(0, int)
+
+
 def depths(survey: Survey, path: str) -> Feed:
-    """Depths are matched to channels by offset where both have offsets, and otherwise by number."""
+    """Depths are matched to channels by axis 2 where both have offsets, and otherwise by number."""
     table = Table(survey, path, "depths", units.LENGTH)
     axis, name = units.in_metres(table.axis) if table.axis.unit else None, table.name
 
-    def by_channel(row: Panel, p: Gather) -> Array:
+    def by_channel(layout: Layout) -> Array:
+        row, cable = table.row(layout), layout.cable_axis
+        require_depth(row.max(), name)
         if axis is not None:
-            x, order = axis.values, np.argsort(axis.values)
-            if x.min() - abs(p.dx) <= p.x.min() and p.x.max() <= x.max() + abs(p.dx):
-                return np.interp(p.x, x[order], row.data[order])
-        if len(row.data) not in (1, p.nx):
+            x, order, wanted = axis.values, np.argsort(axis.values), cable.values
+            if x.min() - abs(cable.d) <= wanted.min() and wanted.max() <= x.max() + abs(cable.d):
+                return np.interp(wanted, x[order], row[order])
+        if len(row) not in (1, cable.n):
             raise InputError(
-                f"{name} has {len(row.data)} depths for {p.nx} channels; give one for each, or cover their offsets"
+                f"{name} has {len(row)} depths for {cable.n} channels; give one for each, or cover their offsets"
             )
-        return np.resize(row.data, p.nx)
+        return np.resize(row, cable.n)
 
-    return table.along(table.axis).then(by_channel)
+    return Feed(lambda layout: known(by_channel(layout)[layout.channels]))
+
+
+def require_depth(depth: float, name: str) -> None:
+    """A ghost's delay decides how much memory a method takes."""
+    if depth > units.DEEPEST:
+        raise InputError(f"{name} has a depth of {depth:g} m, over the limit of {units.DEEPEST:g}; give depth= in m")
 
 
 def velocities(survey: Survey, path: str, tag: str) -> Feed:

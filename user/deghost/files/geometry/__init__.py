@@ -1,0 +1,1 @@
+"""From trace headers to shots, cables and channel positions, for SEG-Y, SU and Madagascar's tfile alike."""

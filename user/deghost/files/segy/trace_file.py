@@ -1,0 +1,211 @@
+"""SEG-Y and SU files as runs of raw trace records.
+
+segyio's file class is not used: it has to be told the byte order, believes the binary header, cannot write to a pipe,
+and does not open files with trailers, extra trace headers or traces of several lengths.
+"""
+
+import io
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from deghost.files.rsf_input import require_gather_size
+from deghost.files.segy.framing import find_framing, stated_length, walk
+from deghost.files.segy.samples import FORMATS, GUESSED, IEEE, Coding, find_coding, width_of
+from deghost.files.segy.words import (
+    FILE_HEADER_BYTES,
+    FILE_WORDS,
+    HEADER,
+    TRACE_HEADER_BYTES,
+    TRACE_WORDS,
+    Bytes,
+    file_words,
+    has_code,
+    trace_words,
+)
+from deghost.gather import Array
+from deghost.messages import InputError, note
+
+CHUNK_BYTES, CHUNK_TRACES = 2**22, 2**12
+SKIPPED_BYTES = 2**13
+"""Past this length, a trace's samples cost more to read than to skip."""
+PROBED_TRACES, PROBED_SAMPLES = 16, 2**13
+LARGEST_WEIGHT = 64
+INTERVALS = (10, 100_000)
+"""The shortest and longest that are believed, in microseconds."""
+UNREAD_FORMATS = {4: "fixed-point samples with gain", 7: "3-byte integers", 15: "3-byte integers"}
+
+
+class Block(NamedTuple):
+    """Consecutive traces. If they differ in length, their records are padded, and `lengths` has the true ones."""
+
+    records: Array
+    weights: Array
+    """A sample's value is what is stored times 2**-weight."""
+    lengths: Array | None
+
+
+class TraceFile:
+    """A SEG-Y or SU file of either byte order. `code` is the sample format, if the user gave one."""
+
+    def __init__(self, stream: io.FileIO, name: str, code: int | None = None) -> None:
+        self.name, self._file = name, Bytes(stream)
+        self._framing = framing = find_framing(self._file, name, code)
+        self.is_su = framing.start == 0
+        self.words = file_words(b"" if self.is_su else self._file.at(0, FILE_HEADER_BYTES), framing.order)
+        if self.words["format"] in UNREAD_FORMATS and not code:
+            raise InputError(
+                f"{name} states {UNREAD_FORMATS[int(self.words['format'])]}, which are not read; "
+                "convert it to floats, or give format= if its format code is wrong"
+            )
+        self.first_headers = next(self.headers())
+        self.coding = self._find_coding(code)
+        self.is_weighted = bool(np.mean(np.abs(self.first_headers["trwf"]) <= LARGEST_WEIGHT) > 0.9)
+        """Larger factors are leftovers, and the others with them."""
+        self._stated_lengths = (
+            self.words["long_ns"] if self.words["long_ns"] == framing.nt else self.words["ns"],
+            stated_length(self._file, framing.start, framing.order),
+        )
+        self._note_disagreements()
+
+    def _find_coding(self, code: int | None) -> Coding:
+        framing, headers = self._framing, self.first_headers
+        seismic = headers[has_code(headers, "p")] if has_code(headers, "p").any() else headers
+        probed = seismic[:: -(-len(seismic) // PROBED_TRACES)]
+        traces = [
+            self._file.at(int(start) + framing.header_bytes, framing.width * min(int(nt), PROBED_SAMPLES))
+            for start, nt in zip(probed["start"], probed["ns"], strict=True)
+        ]
+        stated = code or (IEEE if self.is_su else int(self.words["format"]))
+        claim = stated if stated in FORMATS and width_of(stated) == framing.width else None
+        codes = [code] if code else [code for code in GUESSED if width_of(code) == framing.width]
+        coding = find_coding(traces, codes, framing.order, claim)
+        if coding != (stated, framing.order):
+            said = "SU has ieee" if self.is_su else f"the format code is {self.words['format']}"
+            order = "" if coding.order == framing.order else " in the headers' byte order"
+            note(f"{said}{order}, but the samples make sense only as {coding}; format= overrides")
+        return coding
+
+    def _note_disagreements(self) -> None:
+        framing = self._framing
+        for place, stated in zip(("the binary header", "the first trace header"), self._stated_lengths, strict=True):
+            if framing.nt and stated not in (0, framing.nt, framing.nt % 2**16):
+                note(f"{place} counts {stated} samples, but the traces hold {framing.nt}")
+        if not framing.nt:
+            note("the traces differ in length; each is read as its own header says")
+        if framing.stop < self._file.size:
+            note(f"the last {self._file.size - framing.stop} bytes are padding or trailers, not traces")
+        if self.is_weighted and self.first_headers["trwf"].any():
+            note("the samples are scaled by their traces' weighting factors")
+
+    def interval(self) -> float:
+        """The sample interval in s, where the headers settle it."""
+        headers = self.first_headers
+        stated = headers["dt"][has_code(headers, "p") & (headers["dt"] > 0)][:15]
+        by_trace = float(np.sort(stated)[len(stated) // 2] if len(stated) else headers["dt"][0])
+        by_file, exact = self.words["dt"], self.words["exact_dt"]
+        is_meant = self.words["byte_order"] == 0x01020304 or min(abs(exact - by_file), abs(exact - by_trace)) < 1
+        if is_meant and INTERVALS[0] <= exact <= INTERVALS[1]:
+            by_file = exact
+        believed = [value for value in (by_file, by_trace) if INTERVALS[0] <= value <= INTERVALS[1]]
+        if not believed:
+            found = (
+                f"a sample interval of {max(by_file, by_trace):g} us" if by_file or by_trace else "no sample interval"
+            )
+            raise InputError(f"{self.name} states {found}; give the true one as dt= in s")
+        conflict = f"the sample interval is {by_file:g} us in the binary header and {by_trace:g} us in the traces'"
+        if max(believed) - min(believed) > 1:
+            # A header whose count is stale was left behind when the traces were resampled.
+            pairs = list(zip(believed, self._stated_lengths, strict=True))
+            believed = [value for value, nt in pairs if nt in (0, self._framing.nt or nt)]
+            if len(believed) != 1:
+                raise InputError(f"{conflict}, and nothing tells which is stale; give dt= in s")
+        if by_file and by_trace and abs(by_file - by_trace) > 1:
+            note(f"{conflict}; taking {believed[0]:g}, unless you give dt=")
+        return believed[0] / 1e6
+
+    def _places(self) -> Iterator[tuple[Array, Array]]:
+        """The first byte and the length of each trace, in chunks."""
+        framing = self._framing
+        if framing.nt:
+            count = CHUNK_TRACES if framing.stride > SKIPPED_BYTES else min(CHUNK_BYTES // framing.stride, CHUNK_TRACES)
+            for first in range(framing.start, framing.stop, count * framing.stride):
+                starts = np.arange(first, min(first + count * framing.stride, framing.stop), framing.stride)
+                yield starts, np.full(len(starts), framing.nt)
+            return
+        traces = walk(self._file, framing, framing.start, framing.stop)
+        while chunk := list(islice(traces, CHUNK_TRACES)):
+            yield np.array(chunk)[:, 0], np.array(chunk)[:, 1]
+
+    def headers(self) -> Iterator[Array]:
+        """All trace headers, in chunks."""
+        framing = self._framing
+        for starts, lengths in self._places():
+            if framing.nt and framing.stride <= SKIPPED_BYTES:
+                size, raw = framing.stride, self._file.at(int(starts[0]), len(starts) * framing.stride)
+            else:
+                size, raw = (
+                    TRACE_HEADER_BYTES,
+                    b"".join(self._file.at(at, TRACE_HEADER_BYTES) for at in starts.tolist()),
+                )
+            chunk = np.empty(len(starts), HEADER)
+            chunk[list(TRACE_WORDS)] = np.frombuffer(raw, trace_words(framing.order, size))
+            chunk["ns"], chunk["start"] = lengths, starts
+            chunk["stop"] = starts + framing.header_bytes + framing.width * lengths
+            if self.is_su:  # It has words of its own there.
+                chunk[["cdpx", "cdpy", "tscalar"]] = 0
+            yield chunk
+
+    def _record_type(self, coding: Coding, nt: int) -> np.dtype:
+        return np.dtype([("header", f"V{self._framing.header_bytes}"), ("samples", coding.dtype, (nt,))])
+
+    def block(self, start: int, stop: int) -> Block:
+        """The traces between two bytes."""
+        framing, lengths = self._framing, None
+        require_gather_size((stop - start) // framing.width, self.name)
+        raw = self._file.at(start, stop - start)
+        if not framing.nt:
+            starts, lengths = np.array(list(walk(self._file, framing, start, stop))).T
+            require_gather_size(len(starts) * int(lengths.max()), self.name)
+            framing, ends = framing._replace(nt=int(lengths.max())), [*(starts[1:] - start), len(raw)]
+            raw = b"".join(raw[a:b].ljust(framing.stride, b"\0") for a, b in zip(starts - start, ends, strict=True))
+        weights = np.frombuffer(raw, trace_words(framing.order, framing.stride))["trwf"].astype(np.int32)
+        weights *= self.is_weighted & (np.abs(weights) <= LARGEST_WEIGHT)
+        return Block(np.frombuffer(raw, self._record_type(self.coding, framing.nt)), weights, lengths)
+
+    def decode(self, block: Block) -> Array:
+        return _scaled(self.coding.decode(block.records["samples"]), -block.weights)
+
+    @property
+    def written_coding(self) -> Coding:
+        """Integers would clip and round."""
+        return self.coding if self.coding.is_float else Coding(IEEE, self._framing.order)
+
+    def with_samples(self, block: Block, traces: Array, samples: Array) -> Array:
+        """The bytes of the block, with other samples in some of its traces."""
+        coding, nt = self.written_coding, block.records["samples"].shape[1]
+        records = block.records.astype(self._record_type(coding, nt))
+        kept = min(nt, samples.shape[1])
+        records["samples"][traces, :kept] = coding.encode(_scaled(samples[:, :kept], block.weights[traces]))
+        raw = records.view(np.uint8)
+        if block.lengths is None:
+            return raw
+        sizes = self._framing.header_bytes + coding.dtype.itemsize * block.lengths
+        return raw[(np.arange(records.itemsize) < sizes[:, None]).ravel()]
+
+    def file_header(self) -> bytes:
+        """All that comes before the traces, with the format code of `written_coding`."""
+        raw, at = bytearray(self._file.at(0, self._framing.start)), FILE_WORDS["format"][0] - 1
+        if raw:
+            raw[at : at + 2] = np.array(self.written_coding.code, self._framing.order + "u2").tobytes()
+        return bytes(raw)
+
+    def tail(self) -> bytes:
+        """The padding or trailers after the traces."""
+        return self._file.at(self._framing.stop, self._file.size)
+
+
+def _scaled(samples: Array, powers: Array) -> Array:
+    return np.ldexp(samples, powers[:, None]) if powers.any() else samples
