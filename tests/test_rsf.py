@@ -2,6 +2,8 @@
 
 import os
 import signal
+import socket
+import subprocess
 import time
 from pathlib import Path
 
@@ -189,3 +191,46 @@ def test_a_signal_leaves_no_result(sh, gathers, number):
         assert process.wait(30) == 128 + number
         assert len(process.stderr.read().splitlines()) == 1
     assert_no_result()
+
+
+def test_datapath_given_needs_no_other(sh, gathers):
+    sh("mkdir given; DATAPATH=absent/ sfemin < p.rsf depth=15 datapath=given/ depthout=d.rsf > a.rsf")
+    assert read_rsf("a.rsf").shape == gathers.shape and read_rsf("d.rsf").shape == (3, 24)
+    assert sorted(os.listdir("given")) == ["a.rsf@", "d.rsf@"]
+
+
+def test_nothing_is_left_but_the_outputs(sh, gathers):
+    before = set(os.listdir())
+    sh("mkdir sub tmp; TMPDIR=tmp sfemin < p.rsf depth=15 depthout=sub/d.rsf > a.rsf")
+    assert set(os.listdir()) - before == {"sub", "tmp", "a.rsf", "a.rsf@"} and not os.listdir("tmp")
+    assert sorted(os.listdir("sub")) == ["d.rsf", "d.rsf@"] and read_rsf("sub/d.rsf").shape == (3, 24)
+
+
+def test_an_embedded_output_that_lacks_only_its_last_bytes(sh, gathers):
+    write_rsf("a.rsf", gathers[0, :16, :256])
+    sh.refuses(f"ulimit -f 16; {COPY} < a.rsf --out=stdout > b.rsf", "cannot write")
+    assert not Path("b.rsf").read_bytes()
+
+
+def test_a_header_that_finds_no_room(sh, gathers):
+    write_rsf("a.rsf", gathers[0, :4, :16], f"{AXES} {'#' * 880}")
+    sh.refuses(f"ulimit -f 1; {COPY} < a.rsf > b.rsf", "cannot write")
+    assert not Path("b.rsf").read_bytes() and not Path("b.rsf@").exists()
+
+
+def test_appending_never_costs_what_was_there(sh, gathers):
+    header = Path("p.rsf").read_bytes()
+    sh.refuses(f"{GHOST} < p.rsf >> p.rsf", "also an input")
+    sh.refuses(f"{GHOST} < p.rsf >> p.rsf@", "also an input")
+    sh.refuses("echo kept > log; sfghost < p.rsf depth=0 >> log", "depth")
+    assert Path("p.rsf").read_bytes() == header and np.array_equal(read_rsf("p.rsf"), gathers)
+    assert Path("log").read_text() == "kept\n"
+
+
+def test_a_socket_is_a_pipe(sh, gathers):
+    ours, theirs = socket.socketpair()
+    with ours, theirs:
+        ours.sendall(f"n1=400 n2=24 {AXES} data_format=native_float in=stdin\n\f\f\4".encode() + gathers[0].tobytes())
+        ours.shutdown(socket.SHUT_WR)
+        subprocess.run(f"{COPY} > a.rsf", shell=True, stdin=theirs, env=sh.env, check=True)
+    assert_same("a.rsf", gathers[0])

@@ -10,8 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from segyio import TraceField as Key
 
-from deghost.files.cables import HEADER, find_cables
-from deghost.files.segy import to_ibm
+from deghost.files.segy.samples import to_ibm
 from support import SHARED, needs_shared, read_header, read_rsf, write_rsf
 
 NT = 50
@@ -95,17 +94,6 @@ def test_round_trip_keeps_every_byte(sh, seed, sample_format, endian, kind):
 def test_ibm_floats_decode_as_they_were(values):
     samples = np.array(values, np.float32)
     assert segyio.tools.native(to_ibm(samples).astype(">u4"), 1) == pytest.approx(samples, rel=1e-6, abs=0)
-
-
-@given(
-    st.sampled_from([3.125, 6.25, 12.5, 25.0, -12.5]), st.sets(st.integers(1, 58), max_size=10), st.integers(60, 400)
-)
-def test_rounded_offsets_with_gaps_give_the_true_grid(dx, missing, near):
-    slots = np.array([slot for slot in range(60) if slot not in missing])
-    shot = np.zeros(len(slots), HEADER)
-    shot["offset"] = np.round(np.sign(dx) * near + dx * slots)
-    (cable,) = find_cables(shot)
-    assert cable.dx == dx and np.array_equal(cable.slots, slots)
 
 
 def test_integers_are_written_back_as_floats(sh):

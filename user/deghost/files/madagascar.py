@@ -29,6 +29,7 @@ sys.stderr = os.fdopen(os.dup(2), "w", buffering=1, errors="backslashreplace")
 
 FORMATS = {f"{form}_{kind}" for form in ("native", "xdr") for kind in ("float", "int")}
 _LIBC = ctypes.CDLL(None, use_errno=True)
+STAMP_BYTES = 2**9
 LONGEST_KEYS = 2**12
 """In bytes. What m8r writes of a header has to fit a pipe."""
 
@@ -105,7 +106,8 @@ class Writer:
     def __init__(self, program: str, header: Header, stream: io.FileIO, path: str | None, binary: str | None) -> None:
         self.binary, self._stream, self._written = binary, stream, 0
         keys = {key: _for_put(text) for key, text in assignments("\n".join(header.new_lines()))}
-        if sum(len(f"{key}={value}") + 8 for key, value in keys.items()) > LONGEST_KEYS:
+        keys_bytes = sum(len(line) + 4 for line in header.new_lines())
+        if keys_bytes > LONGEST_KEYS:
             keys = dict.fromkeys(keys)
         exact = [line for line in header.new_lines() if keys[line.partition("=")[0]] is None]
         history = ("\n\t".join([header.text.rstrip(), *exact]) + "\n\n").lstrip("\n").encode(errors="surrogateescape")
@@ -121,8 +123,10 @@ class Writer:
                 self._output.put(key, value)
         try:
             write_all(stream, history)
-            if path or binary:
-                self._flush_header_in_place(len(history) if path and binary else None)
+            if binary:
+                self._flush_header_to_file(len(history) if path else None, keys_bytes + len(binary))
+            elif path:
+                c_m8r.sf_fileflush(self._output.file, None)
             else:
                 self._flush_header_from_here()
         finally:
@@ -131,14 +135,14 @@ class Writer:
             _raise_instead_of_exiting()
         self._start = stream.tell() if not binary and is_regular(stream) else 0
 
-    def _flush_header_in_place(self, start: int | None) -> None:
+    def _flush_header_to_file(self, start: int | None, size: int) -> None:
+        """The room is tried first, as the library would exit, or say nothing, if there were none."""
+        end = self._stream.tell()
+        write_all(self._stream, b"\n" * (size + STAMP_BYTES))
+        self._stream.truncate(self._stream.seek(end))
         if start is not None:
             c_m8r.sf_seek(self._output.file, start, os.SEEK_SET)
         c_m8r.sf_fileflush(self._output.file, None)
-        if self.binary:
-            # Where the library's lines found no room, one more does not either.
-            self._stream.seek(0, os.SEEK_END)
-            write_all(self._stream, b"\n")
 
     def _flush_header_from_here(self) -> None:
         """Into a closed pipe, the C library would exit with messages of its own."""

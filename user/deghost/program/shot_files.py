@@ -49,10 +49,15 @@ def _open(par: Par, path: str | None, reading: Reading) -> tuple[TraceFile, Read
 
 
 def _arrange(file: TraceFile, reading: Reading, section: bool) -> ShotGrid | Section:
-    is_stated, dt = reading.dt is None, reading.dt or file.interval()
+    counts = int(file.words["traces"]), int(file.words["auxiliaries"])
+    try:
+        is_stated, dt = reading.dt is None, reading.dt or file.interval()
+    except InputError:
+        if not section:  # If the traces are no shots at all, that is the first thing to know.
+            Line(lambda: [file.first_headers], reading, counts)
+        raise
     if section:
         return Section(file, reading._replace(dt=dt), is_stated)
-    counts = int(file.words["traces"]), int(file.words["auxiliaries"])
     return ShotGrid(Line(file.headers, reading._replace(dt=dt), counts, is_stated), file.name, dt)
 
 

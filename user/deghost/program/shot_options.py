@@ -15,8 +15,8 @@ CHOICES = {"unit": ("m", "ft"), "format": tuple(CODES), "key": (*KEYS, "cdp")}
 
 
 def given_reading(par: Par) -> Reading:
-    dt = par.float("dt")  # [1e-6..0.1] sample interval in s, over the headers'
-    dx = par.float("dx")  # [-1000..1000] channel spacing in m, over the headers'; negative if offsets fall
+    dt = par.float("dt")  # [1e-6..0.1] sample interval in s, in place of the file's own
+    dx = par.float("dx")  # [-1000..1000] channel spacing in m, in place of the file's own; negative if offsets fall
     x0 = par.float("x0")  # [-100000..100000] first channel's offset in m; with dx=, channels go in the file's order
     channels = par.string("channels")  # first:last, the traces of each record that are channels, counting from 1
     nchan = par.int("nchan")  # [1..1048576] traces in each record, auxiliaries included, if no header word tells
@@ -29,7 +29,7 @@ def given_reading(par: Par) -> Reading:
 
 
 def stated_depth(par: Par) -> float | None:
-    return par.float("depth")  # [0.01..1000] cable depth in m, over the headers'; it changes no sample
+    return par.float("depth")  # [0.01..1000] cable depth in m, in place of the file's own; it changes no sample
 
 
 def is_section(par: Par) -> bool | None:

@@ -55,7 +55,7 @@ class Model(NamedTuple):
 class Line:
     """Reads the headers once, and keeps the shots in a temporary file, so that memory does not grow with them.
 
-    `reading.dt` must be known. `counts` are the binary header's traces and auxiliaries in a record. If the interval
+    `counts` are the binary header's traces and auxiliaries in a record. If the interval
     `is_stated` by the headers, all shots must state the same.
     """
 
