@@ -6,10 +6,12 @@ import signal
 import struct
 import sys
 from dataclasses import dataclass, field, replace
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 
 import numpy as np
+import numpy.ma  # Or each fork would import it.
 
 from deghost import selfdoc
 from deghost.files import backend
@@ -125,11 +127,17 @@ def samples_of(traces):
     return np.array([trace["samples"] for trace in traces if trace["channel"] >= 0])
 
 
+@cache
+def manual(name):
+    """Parsed once, for all forks."""
+    return selfdoc.manual(selfdoc.mains()[name])
+
+
 def attempt(command, source, target):
     """A program's exit status and messages. It runs in a fork, which is quick, within a time and a memory limit."""
     name, *arguments = command.split()
     main = import_module(f"deghost.M{name[2:]}").main
-    selfdoc.manual(selfdoc.mains()[name])  # Parsed once, for all forks.
+    doc = manual(name)
     if not (child := os.fork()):
         try:
             for descriptor, (path, mode) in enumerate(((source, "r"), (target, "w"), ("messages", "w"))):
@@ -137,6 +145,7 @@ def attempt(command, source, target):
                     os.dup2(file.fileno(), descriptor)
             sys.argv, sys.stderr = [name, *arguments], os.fdopen(2, "w")
             os.environ.update(DATAPATH="./", DEGHOST_RSF="builtin", OMP_NUM_THREADS="1")
+            selfdoc.manual = lambda _: doc
             backend.use_m8r.cache_clear()
             if os.path.exists("/proc/self/statm"):
                 used = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()

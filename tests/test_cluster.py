@@ -5,6 +5,7 @@ import os
 import socket
 import subprocess
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +18,9 @@ LOCAL = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0 --sched
 
 
 @pytest.fixture
-def workers(sh):
+def cluster(sh):
+    """The scheduler's process, and then the workers'."""
+
     def start(command):
         return subprocess.Popen(f"exec dask {command} {LOCAL}", shell=True, env=sh.env, stderr=subprocess.DEVNULL)
 
@@ -25,14 +28,14 @@ def workers(sh):
     try:
         with distributed.Client(scheduler_file="cluster.json", timeout=60) as client:
             client.wait_for_workers(2, timeout=60)
-        yield processes[1:]
+        yield processes
     finally:
         for process in processes:
             process.kill()
             process.wait()
 
 
-def test_a_cluster_gives_the_local_samples_even_if_a_worker_dies(sh, gathers, workers):
+def test_a_cluster_gives_the_local_samples_even_if_a_worker_dies_and_one_line_if_it_ends(sh, gathers, cluster):
     address = json.loads(Path("cluster.json").read_text())["address"]
     command = "sfcrossghost vz=vz.rsf vy=vy.rsf depth=15"
     sh(f"{command} < p.rsf picks=picks.rsf > local.rsf")
@@ -46,17 +49,22 @@ def test_a_cluster_gives_the_local_samples_even_if_a_worker_dies(sh, gathers, wo
     write_rsf("many.rsf", many)
     sh("sfdeghost < many.rsf depth=15 > local.rsf")
     os.mkfifo("pipe")
+    assert run_while_killing(sh, many, cluster[1]) == (0, "")
+    assert np.array_equal(read_rsf("far.rsf"), read_rsf("local.rsf"))
+    status, said = run_while_killing(sh, many, cluster[0])
+    assert status and said == "sfdeghost: the Dask scheduler went away; start it again, and rerun\n"
+
+
+def run_while_killing(sh, gathers, victim):
     with sh.start("sfdeghost < pipe depth=15 scheduler=cluster.json > far.rsf") as process:
-        with open("pipe", "wb") as pipe:
-            pipe.write(
-                f"n1=400 n2=24 n3=30 {AXES} data_format=native_float in=stdin\n\f\f\4".encode() + many[:15].tobytes()
-            )
+        with suppress(BrokenPipeError), open("pipe", "wb") as pipe:
+            pipe.write(f"n1=400 n2=24 n3=30 {AXES} data_format=native_float in=stdin\n\f\f\4".encode())
+            pipe.write(gathers[:15].tobytes())
             pipe.flush()
             time.sleep(0.5)
-            workers[0].kill()
-            pipe.write(many[15:].tobytes())
-        assert process.wait(120) == 0, process.stderr.read()
-    assert np.array_equal(read_rsf("far.rsf"), read_rsf("local.rsf"))
+            victim.kill()
+            pipe.write(gathers[15:].tobytes())
+        return process.wait(120), process.stderr.read()
 
 
 def test_an_absent_scheduler_is_an_error(sh, gathers):

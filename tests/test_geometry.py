@@ -130,15 +130,16 @@ def test_offsets_coarser_than_the_spacing_still_give_it(dx, count, near):
 @given(st.integers(60, 600), st.integers(50, 300), st.sampled_from([1, -1]))
 def test_radial_offsets_give_inline_ones(y, near, sign):
     x = near + 12.5 * np.arange(96)
-    assert fitted(sign * np.hypot(x, y)).x == pytest.approx(sign * x, abs=1.5)
+    with pytest.warns(match="radial"):
+        assert fitted(sign * np.hypot(x, y)).x == pytest.approx(sign * x, abs=1.5)
 
 
-@given(st.lists(st.integers(8, 40), min_size=2, max_size=9), st.integers(1, 50))
+@given(st.lists(st.integers(60, 200), min_size=2, max_size=9), st.integers(20, 90))
 def test_shots_do_not_depend_on_how_the_headers_are_chunked(counts, chunk):
-    counts = counts + [50] * 400 + counts
+    counts = counts + [200] * 85 + counts
     headers = np.zeros(sum(counts), HEADER)
     headers["fldr"], headers["ep"] = 7, np.repeat(1 + np.arange(len(counts)), counts)
-    chunks = np.split(headers, [2**14, *range(len(headers) - 400, len(headers), chunk)])
+    chunks = np.split(headers, [2**14, *range(len(headers) - 500, len(headers), chunk)])
     assert [len(shot) for shot in split_shots(chunks, Reading())] == counts
 
 

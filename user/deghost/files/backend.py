@@ -18,9 +18,6 @@ class SampleReader(Protocol):
 
 
 class SampleWriter(Protocol):
-    binary: str | None
-    """Where the samples go; None if they follow the header."""
-
     def write(self, samples: Array) -> None: ...
 
     def close(self) -> None: ...

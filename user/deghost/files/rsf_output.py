@@ -84,7 +84,7 @@ class Output(Destination):
         out: str | None = None,
     ) -> None:
         super().__init__(path, protected)
-        self._program = program
+        self._program, self._has_begun = program, False
         self._writer: backend.SampleWriter | None = None
         self._binary = self._choose_binary(protected, datapath, out)
 
@@ -108,6 +108,7 @@ class Output(Destination):
         return binary
 
     def begin(self, header: Header) -> None:
+        self._has_begun = True
         if backend.use_m8r():
             from deghost.files import madagascar
 
@@ -120,9 +121,9 @@ class Output(Destination):
         self._writer.write(np.ascontiguousarray(samples, np.float32))
 
     def discard(self) -> None:
-        if self._writer and self._writer.binary and os.path.isfile(self._writer.binary):
+        if self._has_begun and self._binary and os.path.isfile(self._binary):
             with suppress(OSError):
-                os.unlink(self._writer.binary)
+                os.unlink(self._binary)
         super().discard()
 
     def close(self) -> None:

@@ -1,11 +1,12 @@
 """A pool on Dask Distributed."""
 
+import asyncio
 import json
 import logging
 import os
 import warnings
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -55,7 +56,7 @@ class Cluster:
             import threadpoolctl  # noqa: F401
         except ImportError:
             raise InputError("scheduler= needs Dask; install this package with its dask extra") from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        logging.disable()  # Dask logs a traceback for each failure that is reported here in one line.
         address, self._say = _address(scheduler), say
         self._distributed: Any = distributed
         try:
@@ -64,9 +65,21 @@ class Cluster:
             raise InputError(
                 f"no Dask scheduler answers at {scheduler}; start dask scheduler, or correct the address"
             ) from None
-        self._await_workers()
-        self._require_same_version()
-        self.width = 2 * sum(self._client.nthreads().values()) + 1
+        with self._watched():
+            self._await_workers()
+            self._require_same_version()
+            self.width = 2 * sum(self._client.nthreads().values()) + 1
+
+    @contextmanager
+    def _watched(self) -> Iterator[None]:
+        """A lost scheduler shows as one of many errors, by what the client was doing then."""
+        lost = (self._distributed.CancelledError, asyncio.CancelledError, self._distributed.comm.CommClosedError)
+        try:
+            yield
+        except (Exception, asyncio.CancelledError) as error:
+            if isinstance(error, lost) or self._client.status != "running":
+                raise InputError("the Dask scheduler went away; start it again, and rerun") from None
+            raise
 
     def _await_workers(self) -> None:
         if not self._client.nthreads():
@@ -85,27 +98,31 @@ class Cluster:
     def sees(self, paths: Sequence[Path]) -> bool:
         """Whether every worker finds the same files under the same names."""
         own = _fingerprints(paths)
-        return all(list(found) == own for found in self._client.run(_fingerprints, paths, on_error="ignore").values())
+        with self._watched():
+            theirs = self._client.run(_fingerprints, paths, on_error="ignore")
+        return all(list(found) == own for found in theirs.values())
 
     def submit(self, job: Callable[[], T]) -> Callable[[], T]:
-        with warnings.catch_warnings(action="ignore"):  # Dask warns of every gather that is sent to it.
+        with (
+            self._watched(),
+            warnings.catch_warnings(action="ignore"),
+        ):  # Dask warns of every gather that is sent to it.
             future = self._client.submit(_on_worker, job, pure=False)
         return lambda: self._result(future)
 
     def _result(self, future: Any) -> Any:
         """The scheduler runs the jobs of a lost worker again; this only notices when none is left."""
         try:
-            while not future.done():
-                try:
-                    return future.result(timeout=10)
-                except TimeoutError:
-                    self._await_workers()
-            return future.result()
+            with self._watched():
+                while not future.done():
+                    try:
+                        return future.result(timeout=10)
+                    except TimeoutError:
+                        self._await_workers()
+                return future.result()
         except self._distributed.KilledWorker:
             raise InputError("one gather keeps killing Dask workers; give them more memory") from None
-        except (self._distributed.CancelledError, self._distributed.comm.CommClosedError):
-            raise InputError("the Dask scheduler went away; start it again, and rerun") from None
 
     def close(self) -> None:
-        with suppress(OSError):
+        with suppress(OSError, asyncio.CancelledError):
             self._client.close(timeout=CONNECT_SECONDS)

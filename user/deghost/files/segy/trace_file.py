@@ -32,6 +32,8 @@ CHUNK_BYTES, CHUNK_TRACES = 2**22, 2**12
 SKIPPED_BYTES = 2**13
 """Past this length, a trace's samples cost more to read than to skip."""
 PROBED_TRACES, PROBED_SAMPLES = 16, 2**13
+CACHED_SAMPLES = 2**16
+"""So many are encoded at a time, which keeps the steps in the processor's cache."""
 LARGEST_WEIGHT = 64
 INTERVALS = (10, 100_000)
 """The shortest and longest that are believed, in microseconds."""
@@ -187,8 +189,10 @@ class TraceFile:
         """The bytes of the block, with other samples in some of its traces."""
         coding, nt = self.written_coding, block.records["samples"].shape[1]
         records = block.records.astype(self._record_type(coding, nt))
-        kept = min(nt, samples.shape[1])
-        records["samples"][traces, :kept] = coding.encode(_scaled(samples[:, :kept], block.weights[traces]))
+        kept, step = min(nt, samples.shape[1]), max(CACHED_SAMPLES // nt, 1)
+        for first in range(0, len(traces), step):
+            own, values = traces[first : first + step], samples[first : first + step, :kept]
+            records["samples"][own, :kept] = coding.encode(_scaled(values, block.weights[own]))
         raw = records.view(np.uint8)
         if block.lengths is None:
             return raw
