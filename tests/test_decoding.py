@@ -38,6 +38,7 @@ TEXT = b"((Log)) End of line.\r\n".ljust(3200)
 FRAMINGS = {
     "stale binary count": (File(LINE, {"ns": SKIPPING}), "binary header counts"),
     "stale trace count": (File(changed(LINE, ns=SKIPPING), {"ns": NT}), "trace header counts"),
+    "a count that halves the traces": (File(LINE, {"ns": NT // 2 - 30}), "binary header counts"),
     "both counts stale": (File(changed(LINE, ns=77)), "counts 77"),
     "stale count and interval": (File(LINE, {"ns": 2 * NT, "dt": 2000}), "taking 4000"),
     "interval in ms": (File(LINE, {"dt": 4}), "taking 4000"),

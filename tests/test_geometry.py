@@ -234,7 +234,7 @@ def test_each_gather_is_deghosted_on_its_own_geometry(name):
     run(MUTED, "p.rsf", "up.rsf")
     run("sfshotwrite template=a", "up.rsf", "b")
     assert_close(np.fromfile("b", "<f4").reshape(len(traces), -1)[:, 60:], expected, 0.01)
-    assert read_rsf("p.rsf").size < 1.3 * expected.size
+    assert read_rsf("p.rsf").size < 2 * expected.size
 
     write_tfile(traces)
     write_rsf("flat.rsf", samples_of(traces), "d1=0.004")

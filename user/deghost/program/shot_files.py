@@ -131,9 +131,9 @@ def write_shots(par: Par, template: str) -> None:
         file, grid = _as_it_was_read(par, template, gathers.header, given, section)
     _require_same_sizes(gathers, grid, file.name)
     if not file.coding.is_float:
-        par.say("the template holds integers, which would clip and round; writing IEEE floats, and their format code")
+        note("the template holds integers, which would clip and round; writing IEEE floats, and their format code")
     elif not file.is_su and file.words["format"] != file.coding.code:
-        par.say(f"the template's format code {file.words['format']} is wrong; writing {file.coding.code}")
+        note(f"the template's format code {file.words['format']} is wrong; writing {file.coding.code}")
     output, nt = par.files.destination(), grid.sizes[0]
     held = file.file_header()
     for part in _parts(par, grid):

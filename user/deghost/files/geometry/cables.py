@@ -30,8 +30,6 @@ class Cable(NamedTuple):
     delay: float = 0.0
     lags: Array | None = None
     """By trace, how many samples later than `delay` it starts, if they differ."""
-    first_number: int = 0
-    """The channel number of its first trace."""
 
     def mirrored(self) -> "Cable":
         """As seen from a vessel that has turned."""

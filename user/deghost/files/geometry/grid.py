@@ -61,8 +61,8 @@ class Seat(NamedTuple):
 class ShotGrid:
     """Time, channel, cable and shot.
 
-    Shots whose channels keep their offsets share one axis, on which missing channels are dead. Otherwise each cable
-    starts in the first column. Either way, `corrections` says how far each channel lies from its place on the axes.
+    Even cables share one axis of offsets, on which missing channels are dead, unless that would double the array.
+    Otherwise each starts in the first column. Either way, `corrections` says how each differs from the axes.
     """
 
     def __init__(self, line: Line, name: str, dt: float) -> None:
@@ -127,7 +127,7 @@ class ShotGrid:
         """The lengths of the time and channel axes."""
         nt = widest = highest = used = samples = 0
         logged = total = 0.0
-        lead, keeps_numbers = self._lead, True
+        lead = self._lead
         for shot in self._line:
             self.components |= set(shot.cables)
             cables, nt = self._turned(shot, "p"), max(nt, shot.nt)
@@ -142,16 +142,13 @@ class ShotGrid:
                     used + len(own.slots),
                     samples + len(own.slots) * shot.nt,
                 )
-                if cable is cables[0] and self._line.has_geometry:
-                    moved = shift + own.slots[0] - lead.channels.slots[0]
-                    keeps_numbers &= len(cables) > 1 or abs(moved) == abs(cable.first_number - lead.first_number)
                 if cable.depths is not None:
                     self.shallowest = min(self.shallowest, cable.depths.min())
                     self.deepest = max(self.deepest, cable.depths.max())
                     logged, total = logged + len(cable.depths), total + cable.depths.sum()
         self.mean_depth = round(total / max(logged, 1), 3)
         span = highest - self._lowest
-        self._is_shared &= span == widest or (keeps_numbers and span < 2 * widest)
+        self._is_shared &= span < 2 * widest
         nx, self._lowest = (span, self._lowest) if self._is_shared else (widest, 0)
         if used < 2 * self._line.count and widest < 4:
             raise InputError(NOT_SHOTS.format("each record holds one trace"))

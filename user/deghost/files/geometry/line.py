@@ -223,7 +223,7 @@ class Line:
         self._require_same_interval(headers)
         times, lags = delays(headers), None
         delay = float(times[0])
-        if (times != delay).any():
+        if self._dt and (times != delay).any():
             usual = float(np.sort(times)[len(times) // 2])
             # A delay that leaves no overlap with the other channels is a bad word.
             times = np.where(np.abs(times - usual) < headers["ns"] * self._dt, times, usual)
@@ -238,7 +238,6 @@ class Line:
             by_channel(cable.channels.slots, depths[cable.traces]),
             delay,
             lags if lags is not None and lags.any() else None,
-            int(headers["tracf"][0]),
         )
 
     def _require_same_interval(self, headers: Array) -> None:

@@ -28,7 +28,7 @@ MAX_TEXTS = 2**12
 MAX_EXTRA_HEADERS = 2**8
 MAX_TAIL_BYTES = 2**24
 SEARCHED_BYTES = 2**18
-PROBES = 24
+PROBES = 16
 COMPARED_BYTES = 180
 """The rest of a trace header was long free for any use."""
 UNLIKE, UNKNOWN, ALIKE = range(3)
@@ -219,8 +219,9 @@ def _try_fixed(file: Bytes, framing: Framing) -> Trial:
         fewest = max(count - MAX_TAIL_BYTES // stride, 1)
         while count > fewest and all(_is_filler(file.at(start + (count - 1) * stride, n)) for n in (120, stride)):
             count -= 1
-    numbers = np.r_[: min(count, PROBES // 3), np.linspace(0, count - 1, PROBES * bool(count))].astype(int)
-    places = [start + stride * int(number) for number in np.unique(numbers)]
+    # With neighbours, or a trace of half the true length could pass on probes of every other one.
+    spread = np.linspace(0, count - 1, PROBES * bool(count)).astype(int).tolist()
+    places = [start + stride * n for n in sorted({n + k for n in spread for k in (-1, 0, 1) if 0 <= n + k < count})]
     resemblance, stop = _resemblance(file, places), start + count * stride
     is_doubtful = not all(resemblance) or len({stated_length(file, at, framing.order) for at in places}) > 1
     likeness = _likeness(resemblance)
