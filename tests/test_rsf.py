@@ -212,6 +212,11 @@ def test_an_embedded_output_that_lacks_only_its_last_bytes(sh, gathers):
     assert not Path("b.rsf").read_bytes()
 
 
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="there is no /dev/full")
+def test_a_full_device(sh, gathers):
+    sh.refuses(f"{COPY} < p.rsf --out=/dev/full > a.rsf", "cannot write")
+
+
 def test_a_header_that_finds_no_room(sh, gathers):
     write_rsf("a.rsf", gathers[0, :4, :16], f"{AXES} {'#' * 880}")
     sh.refuses(f"ulimit -f 1; {COPY} < a.rsf > b.rsf", "cannot write")

@@ -152,7 +152,7 @@ class Writer:
         write_all(self._stream, bytes(caught))
 
     def write(self, samples: Array) -> None:
-        is_stored = is_regular(self._stream) if self.binary is None else os.path.isfile(self.binary)
+        is_stored = self.binary or is_regular(self._stream)
         watch = select.poll()
         watch.register(self._stream, select.POLLERR)
         if not self.binary and watch.poll(0):

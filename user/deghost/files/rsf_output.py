@@ -109,7 +109,9 @@ class Output(Destination):
 
     def begin(self, header: Header) -> None:
         self._has_begun = True
-        if backend.use_m8r():
+        # Whether m8r's samples arrived shows only in the size of an ordinary file.
+        is_device = self._binary and os.path.exists(self._binary) and not os.path.isfile(self._binary)
+        if backend.use_m8r() and not is_device:
             from deghost.files import madagascar
 
             self._writer = madagascar.Writer(self._program, header, self.stream, self.path, self._binary)

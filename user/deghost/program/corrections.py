@@ -15,19 +15,15 @@ from deghost.program.tables import Table, places_on
 IGNORE = "or ignore it with geometry=none in the header"
 
 
-def follow_geometry(survey: Survey) -> Survey:
-    name = survey.header.string("geometry")
-    if name in ("", "none"):
-        return survey
-    header = survey.file.header
+def follow_geometry(survey: Survey) -> None:
+    name, header = survey.header.string("geometry"), survey.file.header
     by_cable = [header.axis(index) for index in range(3, header.rank + 1)]
     try:
         table = Table(survey, survey.file.beside(name), "geometry", outer=by_cable)
     except InputError as error:
         raise InputError(f"{str(error).partition(';')[0]}; read the shots again with sfshotread, {IGNORE}") from None
     columns = _columns(table, survey)
-    survey.layouts = lambda: _layouts(survey, table, columns)
-    return survey
+    survey.layouts, survey.follows_geometry = lambda: _layouts(survey, table, columns), True
 
 
 def _columns(table: Table, survey: Survey) -> Array | None:

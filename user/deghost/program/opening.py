@@ -4,11 +4,9 @@ from dataclasses import replace
 
 from deghost.files import units
 from deghost.messages import InputError
-from deghost.program.corrections import follow_geometry
 from deghost.program.loop import thread_count
 from deghost.program.parameters import Par
 from deghost.program.survey import Settings, Survey
-from deghost.program.trace_headers import from_trace_headers
 
 
 def settings(par: Par) -> Settings:
@@ -34,7 +32,7 @@ def gathers(par: Par) -> Survey:
     if tfile:
         return _with_trace_headers(Survey(par, options, file, (time,)), tfile, dx, "ft" if feet else "m")
     channels = units.with_spacing(file.header.axis(2), 2, dx, file.name, "dx= in m, or tfile=")
-    return follow_geometry(Survey(par, options, file, (time, channels)))
+    return _with_own_geometry(Survey(par, options, file, (time, channels)))
 
 
 def spreads(par: Par, cure: str = "use a 2D program such as sfpzsum") -> Survey:
@@ -51,7 +49,7 @@ def spreads(par: Par, cure: str = "use a 2D program such as sfpzsum") -> Survey:
         raise InputError(
             f"{name} seems to have cables on axis 2 and channels on axis 3; swap them with sftransp plane=23"
         )
-    return follow_geometry(Survey(par, options, file, (units.in_seconds(header.axis(1), name), channels, cables)))
+    return _with_own_geometry(Survey(par, options, file, (units.in_seconds(header.axis(1), name), channels, cables)))
 
 
 def sections(par: Par) -> Survey:
@@ -63,7 +61,17 @@ def sections(par: Par) -> Survey:
     )
 
 
+def _with_own_geometry(survey: Survey) -> Survey:
+    if survey.header.string("geometry") not in ("", "none"):
+        from deghost.program.corrections import follow_geometry
+
+        follow_geometry(survey)
+    return survey
+
+
 def _with_trace_headers(survey: Survey, path: str, dx: float | None, unit: str) -> Survey:
+    from deghost.program.trace_headers import from_trace_headers
+
     files, traces = survey.par.files, survey.file.size // survey.axes[0].n
     try:
         tfile = files.input(path, "tfile")

@@ -12,9 +12,15 @@ class Sink:
     """One output file. Its first panel decides the header; axes that did not change are left as they were."""
 
     def __init__(
-        self, output: Output, header: Header, inner: Sequence[Axis], outer: Callable[[], Sequence[Axis]]
+        self,
+        output: Output,
+        header: Header,
+        inner: Sequence[Axis],
+        outer: Callable[[], Sequence[Axis]],
+        follows_geometry: bool = False,
     ) -> None:
         self._output, self._header, self._inner, self._outer = output, header.copy(), tuple(inner), outer
+        self._follows_geometry = follows_geometry
         self._shape: tuple[int, ...] | None = None
 
     def write(self, panel: Panel) -> None:
@@ -26,13 +32,13 @@ class Sink:
                 self._describe(panel.axes)
             self._output.begin(self._header)
         if shape != self._shape:
-            cure = "put geometry=none in the header" if self._header.string("geometry") else "read them with sfshotread"
+            cure = "put geometry=none in the header" if self._follows_geometry else "read them with sfshotread"
             raise InputError(f"the gathers differ in size, so their results fit no one file; {cure}")
         self._output.write(panel.data)
 
     def _describe(self, axes: Sequence[Axis]) -> None:
         header = self._header
-        if header.string("geometry"):
+        if self._follows_geometry:
             header.put("geometry", "none")  # Its corrections were to the input's axes.
         if len(axes) == len(self._inner):
             for index, (new, old) in enumerate(zip(axes, self._inner, strict=True), 1):

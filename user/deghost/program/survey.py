@@ -43,8 +43,18 @@ class Survey:
         size = math.prod(axis.n for axis in axes)
         require_gather_size(size, file.name)
         self.count = None if self.has_trace_headers else file.size // size
-        self.layouts: Callable[[], Iterator[Layout]] = lambda: (Layout(i, axes) for i in range(file.size // size))
+        self.layouts: Callable[[], Iterator[Layout]] = self._stated_layouts
+        self.follows_geometry = False
+        """The gathers have their own delays and offsets, from the file that the header names."""
         self._files, self._remote = [file], False
+
+    def _stated_layouts(self) -> Iterator[Layout]:
+        return (Layout(index, self.axes) for index in range(self.count or 0))
+
+    def keep_stated_axes(self) -> None:
+        """For a transform that is undone later: all gathers take the header's axes, and the header keeps their own."""
+        if self.follows_geometry:
+            self.layouts, self.follows_geometry = self._stated_layouts, False
 
     def outer_axes(self) -> list[Axis]:
         if self.has_trace_headers:
@@ -160,9 +170,8 @@ class Survey:
         """
         wanted = {field: path for field, path in (extras or {}).items() if path}
         outputs = [self.par.files.output(path) for path in (None, *wanted.values())]
-        sinks = [
-            Sink(output, self.header, self.axes * (not self.has_trace_headers), self.outer_axes) for output in outputs
-        ]
+        inner = self.axes * (not self.has_trace_headers)
+        sinks = [Sink(output, self.header, inner, self.outer_axes, self.follows_geometry) for output in outputs]
         for sections in self._run(method, partial(_as_panels, tuple(wanted)), arguments):
             for index, sink in enumerate(sinks):
                 sink.write(self._joined([(layout, panels[index]) for layout, panels in sections], is_main=not index))
