@@ -120,6 +120,6 @@ def _has_sane_size(traces: Sequence[Array], coding: Coding) -> bool:
 
 def _whiteness_db(trace: Array) -> float:
     """The spectrum's geometric mean over its mean: near 0 for white noise, and far below for a filtered recording."""
-    trace = np.nan_to_num(trace.astype(float), posinf=0, neginf=0)
+    trace = np.where(np.isfinite(trace), trace, 0).astype(float)
     power = np.abs(np.fft.rfft((trace - trace.mean()) * np.hanning(len(trace)))) ** 2
     return float(10 * np.log10(power / power.mean() + 1e-12).mean()) if power.any() else 0.0
