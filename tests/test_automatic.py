@@ -168,6 +168,15 @@ def test_bad_weather_is_repaired_and_counted(seed):
     assert gained_error(result, raw(nx=96).up) < -11
 
 
+def test_programs_count_what_they_repair(sh):
+    write_rsf("p.rsf", [stormy(0).data, raw(nx=96).p.data, stormy(1).data], "d1=0.004 d2=12.5 o2=150 depth=12")
+    for command in ("sfautodeghost", "sfdeghost repair=y"):
+        said = sh(f"{command} < p.rsf > up.rsf").stderr
+        assert said.endswith("repaired 6 spikes, 4 bursts of swell noise, 2 noisy channels, 2 reversed channels\n")
+        assert gained_error(raw(nx=96).p.like(read_rsf("up.rsf")[2]), raw(nx=96).up) < -11
+    assert "repaired" not in sh("sfautodeghost < p.rsf repair=n > up.rsf").stderr
+
+
 def test_a_clean_shot_is_left_alone():
     for record in (raw().p, raw().vz, raw(seabed=0.05).p, raw(15.0, nx=8, scale=1 / 75).p, shot().p):
         repaired, faults = deghost.repair(record)
@@ -199,7 +208,10 @@ def test_a_profile_gets_its_delay_trace_by_trace():
 def test_a_long_profile_goes_through_in_blocks(sh):
     p, up, depths = profile(150)
     write_rsf("p.rsf", np.tile(np.concatenate([p.data, p.data[::-1]]), (3, 1))[:803], 'd1=5e-5 d2=1 label2="Trace"')
+    sh.refuses("sfautodeghost < p.rsf > up.rsf", "section=y")
     sh("sfautodeghost < p.rsf section=y depthout=d.rsf confidence=c.rsf > up.rsf")
+    sh("echo section=y >> p.rsf; sfautodeghost < p.rsf depths=d.rsf depthout=again.rsf > again_up.rsf")
+    assert read_rsf("again.rsf") == pytest.approx(read_rsf("d.rsf"), rel=0.01)
     assert read_rsf("d.rsf")[600:750] == pytest.approx(depths, rel=0.03) and read_rsf("c.rsf").shape == (803,)
     assert gained_error(up.like(read_rsf("up.rsf")[300:450]), up) < -9
 

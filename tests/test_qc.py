@@ -154,7 +154,8 @@ def test_a_long_section_is_checked_in_blocks(sh):
         write_rsf(name, data, "d1=0.0001 d2=1 label2=Trace section=y")
     warned = sh("sfghostqc < p.rsf after=up.rsf > line.html").stderr
     assert int(re.search(r"false energy.* shot (\d+)", warned)[1]) == pytest.approx(1520, abs=20)
-    assert [row[0] for row in table_of(Path("line.html").read_text())] == ["1051 to 2100", "1 to 1050"]
+    blocks = [row[0] for row in table_of(Path("line.html").read_text())]
+    assert len(blocks) == 5 and blocks[0] == "1261 to 1680"
     sh.refuses("sfghostqc < p.rsf after=up.rsf section=n > a.png", "section=y")
 
 

@@ -9,27 +9,26 @@ Check a confidence under 0.5 with sfghostqc. side=both on shot gathers assumes a
 Example:
     sfautodeghost < p.rsf > up.rsf
     sfautodeghost < p.rsf vz=vz.rsf vy=vy.rsf side=both depthout=depths.rsf > up.rsf
-    sfshotread < boomer.segy section=y | sfautodeghost section=y > up.rsf
+    sfshotread < boomer.segy section=y | sfautodeghost > up.rsf
 """
 
 from deghost import program
 from deghost.methods.automatic import auto_deghost
-from deghost.program.opening import settings
-from deghost.program.profiles import Profile
 
 
 @program.main
 def main(par: program.Par) -> None:
     side = par.string("side", "receiver")  # [receiver,both] whose ghost; the deeper one found is the cable's
-    section = par.bool("section", False)  # each trace is its own shot near zero offset: a profile or a stack
+    repair = par.bool("repair", True)  # first repair spikes, bursts of swell noise, and noisy or reversed channels
     depths = par.string("depthout")  # output for the effective depth by channel; 0 where there is none
     confidence = par.string("confidence")  # output for each gather's confidence in that depth, from 0 to 1
-    survey = Profile(par, settings(par), par.files.input()) if section else program.gathers(par)
+    survey = program.gathers_or_profile(par)
     survey.process(
         auto_deghost,
         {"depths": depths, "confidence": confidence},
         side=side,
-        section=section,
+        repair=repair,
+        section=isinstance(survey, program.Profile),
         water=program.water(par, survey),
         vz=program.optional_vertical_velocity(par, survey, checked=False),
         vy=program.optional_crossline_velocity(par, survey),

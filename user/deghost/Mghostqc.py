@@ -26,10 +26,10 @@ def main(par: program.Par) -> None:
     number = par.int("gather")  # [>0] the one gather to picture and check; else all are checked and the first is shown
     title = par.string("title", "")  # title of the picture or page
     gained = par.bool("gain", True)  # show the gathers under the input's AGC; n shows true amplitudes
-    survey = reports.shots_or_section(par)
+    survey = program.gathers_or_profile(par)
     program.water(par, survey)
     geometry = {}
-    if not isinstance(survey, reports.Blocks):
+    if not isinstance(survey, program.Profile):
         geometry = {"depth": program.optional_depth(par, survey), "source_depth": program.source_depth(par, survey)}
     exact = survey.companion(truth, "true") if truth else None
     request = reports.Request(kind, number, title, gained)

@@ -4,7 +4,7 @@ Only the frequencies and times that they spoil are rebuilt from the neighbours. 
 """
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,11 +12,13 @@ from deghost.conditioning.gaps import dead_channels, least_unlikely
 from deghost.conditioning.reversed_channels import reversed_channels
 from deghost.conditioning.spoilt_cells import find_spoilt
 from deghost.estimation.band import dominant_period
-from deghost.gather import Array, Gather
+from deghost.gather import Array, Gather, Spread
 from deghost.messages import counted, tally
 from deghost.physics.water import SEAWATER, Water
 from deghost.transforms.smoothing import Coarse
 from deghost.transforms.tiling import Tiling
+
+Key = TypeVar("Key")
 
 CHANNELS, PERIODS = 64, 14
 FEWEST_CHANNELS = 8
@@ -52,12 +54,19 @@ class Repaired(NamedTuple):
     faults: Faults
 
 
-def repair_all(records: dict[str, Gather], water: Water) -> tuple[dict[str, Gather], Faults]:
-    """Each sensor on its own, and all their faults, which are also added to the program's count."""
+def repair_all(records: dict[Key, Gather], water: Water) -> tuple[dict[Key, Gather], Faults]:
+    """Each record on its own, and all their faults, which are also added to the program's count."""
     repaired = {name: repair(record, water=water) for name, record in records.items()}
     faults = Faults.total(result.faults for result in repaired.values())
     tally("repaired", faults.counts())
     return {name: result.field for name, result in repaired.items()}, faults
+
+
+def repaired_cables(record: Gather, water: Water) -> Gather:
+    """`repair_all` on a gather, or on the cables of a spread."""
+    cables = record.cables() if isinstance(record, Spread) else [record]
+    repaired = repair_all(dict(enumerate(cables)), water)[0]
+    return record.like(np.reshape([cable.data for cable in repaired.values()], record.data.shape))
 
 
 def repair(record: Gather, *, water: Water = SEAWATER) -> Repaired:

@@ -33,6 +33,8 @@ LEVEL_PULL = 0.3
 """Where the ghost is faint, stretches with little evidence of their own keep to the level of the rest."""
 BENT = (0.01, 0.03)
 """By how much a bent cable must fit better than a level one, to count at all and in full."""
+STEADY = (1.4, 2.2)
+"""A gentle slope fits hardly better, but shows in that its picks spread this many times more than they scatter."""
 
 
 class Found(NamedTuple):
@@ -151,4 +153,6 @@ def refined(scan: GhostScan, fits: Fits, found: Found, may_bend: bool = True) ->
     pull = LEVEL_PULL * (1 - found.confidence) + 1e-4
     picks = (trust * np.exp(best_trial(near, trials)) + pull * level) / (trust + pull)
     curve = smooth_cable(picks, trust + pull, scan.stretches)
-    return level + may_bend * hann_step(better, *BENT) * (curve - level)
+    steadiness = np.std(picks) / (np.std(np.diff(picks)) + STEP / 3 * level) if len(picks) > 4 else 0.0
+    bent = np.maximum(hann_step(better * found.confidence**2, *BENT), hann_step(steadiness * found.confidence, *STEADY))
+    return level + may_bend * bent * (curve - level)

@@ -71,6 +71,11 @@ class Shot(Generic[G]):
         return Envelope(self.p, self.period, channels, self.stray, ghosts=1 if self.source is None else 2)
 
     @lazy
+    def density(self) -> float:
+        """Near 0 for a few isolated events, and near 1 where they follow each other closely."""
+        return self.envelope.typical_level(float(self.noise("p").ambient.power.mean()))
+
+    @lazy
     def fmax(self) -> float:
         """Where the signal ends, in Hz."""
         return highest_frequency(self.p, self.noise("p").ambient.at)

@@ -13,7 +13,7 @@ sys.excepthook = lambda kind, *rest: None if kind is KeyboardInterrupt else sys.
 gc.set_threshold(50_000)  # Imports make many objects and no garbage; collecting among them only delays the start.
 
 from deghost.program.launch import main
-from deghost.program.opening import gathers, sections, spreads
+from deghost.program.opening import gathers, gathers_or_profile, sections, spreads
 from deghost.program.options import (
     cable_check,
     cable_depth,
@@ -34,16 +34,19 @@ from deghost.program.options import (
     water,
 )
 from deghost.program.parameters import REQUIRED, Par
+from deghost.program.profiles import Profile
 from deghost.program.sides import ghost_depths, source_depth
 
 __all__ = [
     "Par",
+    "Profile",
     "REQUIRED",
     "cable_check",
     "cable_depth",
     "crossline_velocity",
     "direct_wave",
     "gathers",
+    "gathers_or_profile",
     "ghost_depth",
     "ghost_depths",
     "main",

@@ -42,6 +42,7 @@ def main(body: Callable[[Par], None]) -> Callable[[], None]:
                 body(par)
             for text, topic in notes:
                 par.say(text, topic)
+            par.say_totals()
             par.files.finish()
             gc.freeze()  # Or the interpreter would walk every module once more on its way out.
         except (Exception, Stopped) as failure:

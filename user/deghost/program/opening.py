@@ -3,9 +3,11 @@
 from dataclasses import replace
 
 from deghost.files import units
+from deghost.files.rsf_input import Input
 from deghost.messages import InputError
 from deghost.program.loop import thread_count
-from deghost.program.parameters import Par
+from deghost.program.parameters import TRUTH, Par
+from deghost.program.profiles import Profile
 from deghost.program.survey import Settings, Survey
 
 
@@ -22,16 +24,33 @@ def shot_settings(par: Par) -> Settings:
     return replace(settings(par), mute=mute)
 
 
+def method_settings(par: Par) -> Settings:
+    repair = par.bool("repair", False)  # first repair spikes, bursts of swell noise, and noisy or reversed channels
+    return replace(shot_settings(par), repair=repair)
+
+
 def gathers(par: Par) -> Survey:
     """One cable at a time."""
+    return _cables(par, method_settings(par), par.files.input(), "dx= in m, or tfile=")
+
+
+def gathers_or_profile(par: Par) -> Survey:
+    """For a program that deals with bad weather itself."""
+    section = par.bool("section")  # each trace is its own shot, as in a profile or a stack; else as the header says
+    options, file = shot_settings(par), par.files.input()
+    if TRUTH.get(file.header.string("section").lower()) if section is None else section:
+        return Profile(par, options, file)
+    return _cables(par, options, file, "dx= in m, tfile= or section=y")
+
+
+def _cables(par: Par, options: Settings, file: Input, cure: str) -> Survey:
     dx = par.float("dx")  # channel spacing in m; else from axis 2 or from tfile
     tfile = par.string("tfile")  # Madagascar trace headers, for gather boundaries, spacing and depth
     feet = par.bool("feet", False)  # the lengths in tfile are in feet
-    options, file = shot_settings(par), par.files.input()
     time = units.in_seconds(file.header.axis(1), file.name)
     if tfile:
         return _with_trace_headers(Survey(par, options, file, (time,)), tfile, dx, "ft" if feet else "m")
-    channels = units.with_spacing(file.header.axis(2), 2, dx, file.name, "dx= in m, or tfile=")
+    channels = units.with_spacing(file.header.axis(2), 2, dx, file.name, cure)
     return _with_own_geometry(Survey(par, options, file, (time, channels)))
 
 
@@ -39,7 +58,7 @@ def spreads(par: Par, cure: str = "use a 2D program such as sfpzsum") -> Survey:
     """All cables of a shot at a time."""
     dx = par.float("dx")  # channel spacing in m; else from axis 2
     dy = par.float("dy")  # cable spacing in m; else from axis 3
-    options, file = shot_settings(par), par.files.input()
+    options, file = method_settings(par), par.files.input()
     header, name = file.header, file.name
     if header.size(3) == 1 or header.axis(3).label.lower() == "shot":
         raise InputError(f"{name} is a single cable; put the cables on axis 3, or {cure}")

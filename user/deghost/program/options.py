@@ -165,4 +165,4 @@ def optional_crossline_velocity(par: Par, survey: Survey) -> Feed | None:
 
 
 def slowness(survey: Survey, path: str) -> Feed:
-    return survey.companion(path, "slow", units.SLOWNESS, muted=False)
+    return survey.companion(path, "slow", units.SLOWNESS, is_sensor=False)

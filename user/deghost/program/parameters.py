@@ -3,6 +3,7 @@
 import builtins
 import difflib
 import sys
+from collections import Counter
 from collections.abc import Sequence
 from enum import Enum
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import Any, TypeAlias, overload
 
 from deghost.files.header import assignments, decode, parse_number
 from deghost.files.rsf_input import MAX_HEADER_BYTES
-from deghost.messages import InputError, require_choice
+from deghost.messages import TALLY, InputError, counted, require_choice
 from deghost.program.workspace import Workspace
 from deghost.selfdoc import Manual
 
@@ -62,6 +63,7 @@ class Par:
         self.dry_run = TRUTH.get(self._given.get("--dryrun", "n"), False)
         """sfomp asks for a run that only has to get as far as the header."""
         self._said: set[str] = set()
+        self._tallies: dict[str, Counter[str]] = {}
         self.files = Workspace(
             doc.name, self._given.get("datapath"), self._given.get("out") or self._given.get("--out")
         )
@@ -73,9 +75,15 @@ class Par:
                     + (f"did you mean {nearest[0]}=?" if nearest else "see --help")
                 )
 
+    def say_totals(self) -> None:
+        for what, counts in self._tallies.items():
+            self.say(f"{what} {counted(counts)}")
+
     def say(self, message: str, topic: str = "") -> None:
-        """Print a message, unless it or another on its topic has been printed."""
-        if (topic or message) not in self._said:
+        """Print a message, unless it or another on its topic has been printed. A tally is only counted."""
+        if topic.startswith(TALLY):
+            self._tallies.setdefault(topic.removeprefix(TALLY), Counter())[message] += 1
+        elif (topic or message) not in self._said:
             self._said.add(topic or message)
             print(f"{self.program}: {message}", file=sys.stderr, flush=True)
 

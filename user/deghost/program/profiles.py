@@ -1,14 +1,14 @@
 """Standard input as a profile of any length, taken in blocks of traces."""
 
 from collections.abc import Callable, Iterator
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
 
 from deghost.files import units
 from deghost.files.rsf_input import Input
-from deghost.gather import Panel
+from deghost.gather import Axis, Panel
 from deghost.program.layout import Layout
 from deghost.program.parameters import Par
 from deghost.program.results import Sink
@@ -19,11 +19,10 @@ BLOCK = 400
 
 
 class Profile(Survey):
-    """Each line of axis 2 is cut into the same blocks."""
+    """Each line of axis 2 is cut into the same blocks, whose axis counts its traces from 1."""
 
     def __init__(self, par: Par, options: Settings, file: Input) -> None:
-        time, traces = units.in_seconds(file.header.axis(1), file.name), file.header.axis(2)
-        traces = units.in_metres(traces) or traces._replace(d=traces.d or 1.0)
+        time, traces = units.in_seconds(file.header.axis(1), file.name), Axis(file.header.size(2), 1.0, 1.0)
         edges = np.linspace(0, traces.n, max(round(traces.n / BLOCK), 1) + 1).round().astype(int).tolist()
         self._blocks = [
             traces._replace(n=stop - start, o=traces.o + start * traces.d) for start, stop in pairwise(edges)
@@ -33,7 +32,9 @@ class Profile(Survey):
         self.count, self.layouts = self._lines * len(self._blocks), self._layouts
 
     def _layouts(self) -> Iterator[Layout]:
-        return (Layout(line, (self.axes[0], block)) for line in range(self._lines) for block in self._blocks)
+        stored = units.in_metres(self.file.header.axis(2)) or self.file.header.axis(2)
+        for line, block in product(range(self._lines), self._blocks):
+            yield Layout(line, (self.axes[0], block), stored_axis=stored, first_channel=round(block.o) - 1)
 
     def process(
         self, method: Callable[..., Any], /, extras: dict[str, str | None] | None = None, **arguments: Any

@@ -4,49 +4,17 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any, NamedTuple, TypeVar
 
-from deghost.files import units
-from deghost.files.rsf_input import Input
-from deghost.gather import Axis, Gather
+from deghost.gather import Gather
 from deghost.messages import InputError
-from deghost.program.layout import Layout
-from deghost.program.opening import _with_trace_headers, shot_settings
-from deghost.program.parameters import TRUTH, Par
-from deghost.program.survey import Settings, Survey
+from deghost.program.profiles import Profile
+from deghost.program.survey import Survey
 from deghost.qc.false_energy import FalseEnergy, false_energy
 from deghost.qc.gain import gained_error_db
 from deghost.qc.inspection import Inspection, inspect_section, inspect_shot
 from deghost.qc.measures import error_db
 
 FORMATS = ("png", "pdf", "html")
-BLOCK_TRACES = 1000
 WARNED = 10
-
-
-class Blocks(Survey):
-    """A section in blocks of traces, on an axis that counts them from 1."""
-
-    def __init__(self, par: Par, options: Settings, file: Input, time: Axis) -> None:
-        traces = file.size // time.n
-        super().__init__(par, options, file, (time, Axis(1)))
-        self.count = count = max(round(traces / BLOCK_TRACES), 1)
-        starts = [traces * index // count for index in range(count + 1)]
-        blocks = [Axis(end - start, 1.0, start + 1.0) for start, end in zip(starts, starts[1:], strict=False)]
-        self.layouts = lambda: (Layout(index, (time, block)) for index, block in enumerate(blocks))
-
-
-def shots_or_section(par: Par) -> Survey:
-    section = par.bool("section")  # each trace is its own shot, as in a single-channel profile; else from the header
-    dx = par.float("dx")  # channel spacing in m; else from axis 2 or from tfile
-    tfile = par.string("tfile")  # Madagascar trace headers, for gather boundaries, spacing and depth
-    feet = par.bool("feet", False)  # the lengths in tfile are in feet
-    options, file = shot_settings(par), par.files.input()
-    time = units.in_seconds(file.header.axis(1), file.name)
-    if TRUTH.get(file.header.string("section").lower()) if section is None else section:
-        return Blocks(par, options, file, time)
-    if tfile:
-        return _with_trace_headers(Survey(par, options, file, (time,)), tfile, dx, units.LENGTH["ft" if feet else "m"])
-    channels = units.with_spacing(file.header.axis(2), 2, dx, file.name, "dx= in m, tfile= or section=y")
-    return Survey(par, options, file, (time, channels))
 
 
 class Request(NamedTuple):
@@ -65,7 +33,7 @@ def write_report(survey: Survey, request: Request, after: Any, truth: Any, **geo
     output = survey.par.files.destination()
     named = (path.suffix[1:].lower() for path in output.paths)
     kind = request.kind or next((name for name in named if name in FORMATS), "png")
-    inspect = inspect_section if isinstance(survey, Blocks) else inspect_shot
+    inspect = inspect_section if isinstance(survey, Profile) else inspect_shot
     if kind == "html":
         shots = _warning(survey, enumerate(survey.results(inspect, after=after, water=survey.water, **geometry), 1))
         report = line_report(shots, request.title, survey.water, request.gained)
@@ -105,7 +73,7 @@ def _warning(survey: Survey, shots: Iterable[tuple[int, Checked]]) -> Iterator[C
     for number, shot in shots:
         if (false := shot.false).is_found:
             place = f"shot {number}, near channel {false.channel}"
-            if isinstance(survey, Blocks):
+            if isinstance(survey, Profile):
                 place = f"the section, near shot {shot.before.x[false.channel - 1]:.0f}"
             found.append((false.decibels, f"{place} at {false.time:.3g} s"))
         yield shot

@@ -5,7 +5,7 @@ from typing import Any
 from deghost.messages import InputError
 from deghost.program.feeds import Feed, Recipe, known
 from deghost.program.layout import Layout
-from deghost.program.options import cable_depth, ghost_depth
+from deghost.program.options import cable_depth, ghost_depth, header_depth
 from deghost.program.parameters import Par
 from deghost.program.survey import Survey
 
@@ -22,7 +22,7 @@ def source_depth(par: Par, survey: Survey, is_needed: bool = False) -> float | F
     depth = par.float("sdepth")  # [0.01..1000] source depth in m; else the header's sdepth, else from tfile
     if depth is not None:
         survey.header.put("sdepth", depth)
-    stated = depth or survey.header.number("sdepth")
+    stated = depth or header_depth(survey, "sdepth")
 
     def from_headers(layout: Layout) -> Recipe:
         if is_needed and not layout.source_depth:

@@ -10,6 +10,7 @@ KEYS = tuple(f"taup_{key}{index}" for index in (1, 2) for key in "ndo")
 def remember_axes(survey: Survey) -> None:
     if survey.has_trace_headers:
         raise InputError("tau-p panels need gathers of one size; read the shots with sfshotread")
+    survey.keep_stated_axes()
     for key, value in zip(KEYS, (value for axis in survey.axes for value in axis[:3]), strict=True):
         survey.header.put(key, value)
 

@@ -29,6 +29,14 @@ class Settings:
     verbose: bool
     zero_nonfinite: bool
     mute: float | None = None
+    repair: bool = False
+
+    def condition(self, water: Water, gather: Gather) -> Gather:
+        if self.repair:
+            from deghost.conditioning.weather import repaired_cables
+
+            gather = repaired_cables(gather, water)
+        return gather if self.mute is None else mute_direct(gather, self.mute, water=water)
 
 
 class Survey:
@@ -61,7 +69,9 @@ class Survey:
             return [Axis(sum(layout.ends_cable for layout in self.layouts()), label="Gather")]
         return [self.file.header.axis(index) for index in range(len(self.axes) + 1, self.file.header.rank + 1)]
 
-    def companion(self, path: str, tag: str, value_units: dict[str, float] | None = None, muted: bool = True) -> Feed:
+    def companion(
+        self, path: str, tag: str, value_units: dict[str, float] | None = None, is_sensor: bool = True
+    ) -> Feed:
         """A file on the same grid as the input. Its values are converted if its key `unit` is one of `value_units`."""
         file = self.par.files.input(path, tag)
         self._require_same_grid(file)
@@ -69,8 +79,8 @@ class Survey:
         scale = units.scale_of(file.header.string("unit"), value_units or {}) or 1.0
 
         def recipe(layout: Layout) -> Recipe:
-            record, mute = self._record(file, layout), self._mute() if muted else _unchanged
-            return lambda _: mute(record.load()[0])
+            record, condition = self._record(file, layout), self._condition() if is_sensor else _unchanged
+            return lambda _: condition(record.load()[0])
 
         return Feed(recipe) if scale == 1 else Feed(recipe).then(lambda gather, _: gather * scale)
 
@@ -96,9 +106,8 @@ class Survey:
     def _record(self, file: Input, layout: Layout) -> Record:
         return Record.take(file, layout, self._remote, self.options.zero_nonfinite)
 
-    def _mute(self) -> Callable[[Gather], Gather]:
-        seconds = self.options.mute
-        return _unchanged if seconds is None else partial(mute_direct, seconds=seconds, water=self.water)
+    def _condition(self) -> Callable[[Gather], Gather]:
+        return partial(self.options.condition, self.water)
 
     def _pool(self) -> Pool:
         if not self.options.scheduler:
@@ -120,7 +129,7 @@ class Survey:
             record = self._record(self.file, layout)
             recipes = {name: value.next(layout) for name, value in arguments.items() if isinstance(value, Feed)}
             fixed = {name: value for name, value in arguments.items() if name not in recipes}
-            return partial(_one_gather, partial(method, **fixed), record, self._mute(), recipes, finish)
+            return partial(_one_gather, partial(method, **fixed), record, self._condition(), recipes, finish)
 
         def whole_gathers() -> Iterator[list[tuple[Layout, Any]]]:
             sections = []
@@ -186,13 +195,13 @@ def _unchanged(gather: Gather) -> Gather:
 def _one_gather(
     method: Callable[..., Any],
     record: Record,
-    mute: Callable[[Gather], Gather],
+    condition: Callable[[Gather], Gather],
     recipes: dict[str, Recipe],
     finish: Callable[..., Any],
 ) -> tuple[Any, list[tuple[str, str]]]:
     with collect_notes() as notes, np.errstate(all="ignore"):
         gather, samples = record.load()
-        gather = mute(gather)
+        gather = condition(gather)
         result = method(gather, **{name: recipe(gather) for name, recipe in recipes.items()})
         return finish(result, record.layout, samples), notes
 

@@ -70,13 +70,12 @@ class Envelope:
         """Under a gain that levels the louder parts of P."""
         return float(np.mean(np.square(record.data) / (self.around + LOUD * self.around.max())))
 
-    @lazy
-    def typical_level(self) -> float:
-        """In the louder parts of P, the median level as a share of that within a few periods."""
+    def typical_level(self, noise: float) -> float:
+        """In the louder parts of P, the median level over the `noise`, as a share of that within a few periods."""
         some = np.s_[..., sampled(self._p.nx, 16), :]
         near, own = local_mean(self._power[some], 5 * self._period, 1), self._own[some]
         is_loud = (near > LOUD * near.max()) & np.logical_or.accumulate(own >= self.around[some], axis=-1)
-        return float(np.median(own[is_loud] / near[is_loud])) if is_loud.any() else 1.0
+        return float(np.median((own[is_loud] - noise) / near[is_loud])) if is_loud.any() else 1.0
 
     def refine(self, first: Gather, again: Callable[[Gather], Gather]) -> Gather:
         """The upgoing field, with its notches filled from what is known of its timing.

@@ -23,8 +23,8 @@ METHODS = ("adaptive", "regularized", "complex")
 COMPONENTS = ("p", "vz")
 ESTIMATED_DEPTH_ERROR = 3e-3
 """The `eps` for depths that were picked from the data."""
-ISOLATED_EVENTS, ISOLATED_PASSES = 0.2, 3
-"""The `Envelope.typical_level` under which more work on the notches pays, and a slanted cable's passes there."""
+ISOLATED_EVENTS, ISOLATED_PASSES = 0.15, 3
+"""The `Shot.density` under which more work on the notches pays, and a slanted cable's passes there."""
 DECAY = 1.0
 """Low, because a damped inverse also rings backwards, and what wraps around grows as the fade is undone."""
 
@@ -106,10 +106,10 @@ def pressure_alone(shot: Shot[Gather], depth: Depth, component: str = "p", eps: 
             shot, Inversion(shot.waves, shot.noise("p").ambient.at, depths, error, component, source=shot.source)
         )
     solver = Slanted(padded.waves, padded.noise("p").by_tile, depths, reach, error, component, shot.source)
-    up, kept = solver.upgoing(padded.tiles("p")), 1 - shot.envelope.doubt
-    for _ in range(1 if shot.envelope.typical_level > ISOLATED_EVENTS else ISOLATED_PASSES):
+    up, kept = solver.upgoing(padded.tiles("p")), 1 - padded.envelope.doubt
+    for _ in range(1 if padded.density > ISOLATED_EVENTS else ISOLATED_PASSES):
         up = solver.corrected(up * kept)
-    return shot.confine(up, INVERSE_ERROR)
+    return padded.confine(up, INVERSE_ERROR)
 
 
 def estimated(shot: Shot[Gather], cable: float | TileDepths, component: str = "p") -> Gather:
@@ -121,7 +121,7 @@ def estimated(shot: Shot[Gather], cable: float | TileDepths, component: str = "p
         return estimator.field()
     if len(sensors) > 1 and shot.source is None:
         return shot.confine(estimator.field(), FILTER_ERROR)
-    again = partial(estimator.again, in_one_step=shot.envelope.typical_level > ISOLATED_EVENTS)
+    again = partial(estimator.again, in_one_step=shot.density > ISOLATED_EVENTS)
     return shot.envelope.refine(estimator.field(), again)
 
 

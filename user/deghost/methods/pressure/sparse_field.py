@@ -13,7 +13,7 @@ from deghost.transforms.plane_waves import alias_frequency
 from deghost.transforms.smoothing import local_mean
 from deghost.transforms.tapers import hann_step
 
-SPARSE_LEVEL = (0.3, 0.2)
+SPARSE_LEVEL = (0.2, 0.12)
 """A record is sparse if most of it has less than this share of the level of the next few periods."""
 LARGEST_GROWTH = 1.15
 """Both results explain the record, so power that one has over the other is ringing."""
@@ -29,7 +29,7 @@ PAIR_NOISE_GAIN = 0.5
 
 def sparseness(shot: Shot[Gather]) -> float:
     """From 1 to 0. Where events follow each other closely, tiles hold no few waves, and a fit would invent some."""
-    return float(hann_step(shot.envelope.typical_level, *SPARSE_LEVEL))
+    return float(hann_step(shot.density, *SPARSE_LEVEL))
 
 
 def sparse_field(shot: Shot[Gather], stable: Gather, depth: Depth, blind: bool = False) -> tuple[Gather, Sparse | None]:
