@@ -144,3 +144,8 @@ def test_a_cable_too_uneven_for_a_band_system_is_solved_in_full():
     depths = 15 + 2 * np.sin(np.arange(64) / 1.5)
     field = model(depth=depths, nx=64)
     assert error_db(deghost.remove_ghost(field.p, depth=depths), field.up, trim=8) < -15
+
+
+def test_a_null_among_the_depths_is_refused():
+    with pytest.raises(deghost.InputError, match="jump to 999 m"):
+        deghost.remove_ghost(shot().p, depth=np.where(np.arange(160) == 5, 999, 15))

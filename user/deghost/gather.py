@@ -12,6 +12,8 @@ Array: TypeAlias = NDArray[Any]
 Depth: TypeAlias = float | Array
 """One depth in m for the whole cable, or one for each channel."""
 LEVEL_WITHIN = 2e-3
+LARGEST_JUMP = 3
+"""Of the median depth. No cable does that, but a null value does."""
 
 
 class Axis(NamedTuple):
@@ -163,6 +165,8 @@ def flat_depth(depth: Depth, name: str = "depth") -> float | None:
     """The one depth of a level cable, or None if it varies by more than a ghost could show."""
     if not np.all((np.asarray(depth) > 0) & np.isfinite(depth)):
         raise InputError(f"{name}={np.min(depth):g} is not under water; give it in m, positive down")
+    if np.ndim(depth) and np.abs(np.diff(depth)).max(initial=0) > LARGEST_JUMP * np.median(depth):
+        raise InputError(f"the depths jump to {np.max(depth):g} m between two channels; correct them, or give depth=")
     return float(np.mean(depth)) if np.ptp(depth) < LEVEL_WITHIN * np.mean(depth) else None
 
 

@@ -51,9 +51,9 @@ class Findings(NamedTuple):
 
 
 def find_ghosts(
-    witnesses: Witnesses, period: float, water: Water, depth: Depth | None = None, source: float | None = None
+    witnesses: Witnesses, period: float, water: Water, depth: Depth | None, source: float | None, both: bool = True
 ) -> Findings:
-    """`depth` and `source` are what was stated."""
+    """`depth` and `source` are what was stated. Unless `both` are wanted, the source is sought only where it helps."""
     stretches = witnesses.stretches
     stated = None if depth is None else np.broadcast_to(depth, stretches.length).astype(float)
     if not len(witnesses.cosine) or len(witnesses.f) < FEWEST_FREQUENCIES:
@@ -65,6 +65,8 @@ def find_ghosts(
         cable, fits, polarity = paired
         depths = refined(scan, fits, cable)
         calibration = calibrate(scan, depths[middles], polarity)
+        if not both:
+            return Findings(_confirmed(depths, stated), cable.confidence, source, calibration=calibration)
     elif picked := _cable_from_notches(scan, hint, source):
         cable, depths = picked, refined(scan, _own_fits(scan, picked, scan.levels), picked)
     elif stated is not None:
@@ -82,10 +84,14 @@ def find_ghosts(
     if cable.score and not calibration:
         fits = _own_fits(scan, cable, levels)
         depths = refined(scan, fits, cable)
-    if stated is not None:
-        depths = stated + hann_step(np.quantile(np.abs(np.log(depths / stated)), 0.8), *CONFIRMED) * (depths - stated)
-    of_source = other.confidence if other else 0.0
+    depths, of_source = _confirmed(depths, stated), other.confidence if other else 0.0
     return Findings(depths, cable.confidence, source, of_source, calibration, scan, fits, cable.strength)
+
+
+def _confirmed(found: Array, stated: Array | None) -> Array:
+    if stated is None:
+        return found
+    return stated + hann_step(np.quantile(np.abs(np.log(found / stated)), 0.8), *CONFIRMED) * (found - stated)
 
 
 def deepest_ghost(wavelength: float, *stated: Depth | None) -> float:

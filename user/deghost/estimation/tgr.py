@@ -3,15 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, ndimage
 
 from deghost.estimation.band import dominant_period
 from deghost.gather import Array, Gather
 from deghost.messages import InputError, require_choice
 from deghost.physics.water import SEAWATER, Water
 from deghost.physics.waves import incidence_cosine
-from deghost.transforms.median import median_filter
-from deghost.transforms.smoothing import local_mean
+from deghost.transforms import fft
+from deghost.transforms.smoothing import local_mean, running_max
 
 SMOOTHINGS = ("ratio", "median", "median1d", "none")
 DERIVATIVES = ("fourier", "stencil")
@@ -63,8 +62,10 @@ def time_gradient_ratio(
     if ratio.smoothing == "ratio":
         reach = (REACH_PERIODS * period if ratio.seconds is None else ratio.seconds) / dt
         cross, energy = (local_mean(dp * other, reach) for other in (dvy, dp))
-        around = ndimage.maximum_filter1d(np.square(dp).max(axis=-2, keepdims=True), round(PEAK_PERIODS * period / dt))
+        around = running_max(np.square(dp).max(axis=-2, keepdims=True), round(PEAK_PERIODS * period / dt))
         return np.clip(cross / (energy + (ratio.threshold / 10) ** 2 * around + 1e-30), -limit, limit)
+    from deghost.transforms.median import median_filter
+
     py = np.clip(np.divide(dvy, dp, out=np.zeros_like(dp), where=np.abs(dp) > ratio.threshold), -limit, limit)
     for _ in range(ratio.passes if ratio.smoothing != "none" else 0):
         py = median_filter(py, (ratio.size if ratio.smoothing == "median" else 1, ratio.size))
@@ -83,6 +84,7 @@ def crossline_slowness(
 def _derivative(traces: Array, kind: str) -> Array:
     """Per sample; the interval cancels in the ratio."""
     if kind == "stencil":
-        return ndimage.correlate1d(traces, np.array([1, -8, 0, 8, -1]) / 12, mode="wrap")
+        near, far = (np.roll(traces, -step, -1) - np.roll(traces, step, -1) for step in (1, 2))
+        return (8 * near - far) / 12
     nt = traces.shape[-1]
     return fft.irfft(fft.rfft(traces) * (2j * np.pi * fft.rfftfreq(nt)).astype(np.complex64), nt)

@@ -82,7 +82,7 @@ def auto_deghost(
 def _deghost_shot(
     shot: Shot[Gather], depth: Depth | None, source: float | None, both: bool
 ) -> tuple[Gather | None, Findings, str]:
-    found = shot.findings(depth, source)
+    found = shot.findings(depth, source, both)
     if both and found.source is None and found.scan and found.depths is not None:
         delays = found.scan.delays_at(found.depths[found.scan.stretches.centres.astype(int)])
         found = found._replace(source=shallow_source(found.scan.witnesses, delays, shot.water))

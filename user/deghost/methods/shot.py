@@ -93,11 +93,11 @@ class Shot(Generic[G]):
             self.noises[sensor] = estimate_noise(tiles, self.water, self.live and tiles.record.data != 0)
         return self.noises[sensor]
 
-    def findings(self, depth: Depth | None = None, source: float | None = None) -> Findings:
+    def findings(self, depth: Depth | None = None, source: float | None = None, both: bool = True) -> Findings:
         """The ghosts that the data show, given these stated depths."""
         motion = [self.tiles(name) for name in ("vz", "vy") if name in self.motion]
         witnesses = find_witnesses(self.tiles("p"), motion, self.noise("p").ambient, self.period, self.water.vel)
-        return find_ghosts(witnesses, self.period, self.water, depth, source)
+        return find_ghosts(witnesses, self.period, self.water, depth, source, both)
 
     def with_motion(self, **motion: G) -> Self:
         """With other particle velocities. What was transformed and measured on P stays."""

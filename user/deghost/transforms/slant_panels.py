@@ -12,7 +12,8 @@ from deghost.physics.waves import incidence_cosine
 from deghost.transforms import fft
 from deghost.transforms.parallel import once_per_geometry
 from deghost.transforms.plane_waves import band_centre
-from deghost.transforms.tapers import hann
+from deghost.transforms.smoothing import times_matrix
+from deghost.transforms.tapers import fade_ends, hann
 from deghost.transforms.taup import SlantStack, slowness_axis
 from deghost.transforms.tiling import Tiling
 from deghost.transforms.windows import Windows
@@ -24,6 +25,8 @@ FEWEST_CHANNELS = 12
 OVERSAMPLING = 1.25
 BAND_EDGE = 0.1
 CONTEXT = 3
+FEW_FREQUENCIES = 48
+"""Up to this many, a matrix product is faster than a whole FFT."""
 
 
 @dataclass(frozen=True)
@@ -115,8 +118,17 @@ class Cells:
         size = fft.fast_length(CONTEXT * self.size) if len(self.windows) > 1 else self.windows.size
         f = self._frequencies(size)
         f = f[f <= fmax].astype(np.float32)
-        spectra = [fft.rfft(self.windows.split_with_context(panel, size))[..., : len(f)].copy() for panel in panels]
-        return self.windows.merge_without_context(fft.irfft(combine(f, *spectra), size))
+        lead = (size - self.windows.size) // 2
+        taper, own = fade_ends(size, lead), slice(lead, lead + self.windows.size)
+        pieces = (self.windows.split_with_context(panel, size) for panel in panels)
+        if len(f) > FEW_FREQUENCIES:
+            spectra = [fft.rfft(piece * taper)[..., : len(f)].copy() for piece in pieces]
+            return self.windows.merge(fft.irfft(combine(f, *spectra), size)[..., own])
+        # The transforms' matrices, with real and imaginary parts side by side.
+        forward = fft.rfft(np.diag(taper))[:, : len(f)].copy().view(np.float32)
+        inverse = fft.irfft(np.eye(2 * len(f), dtype=np.float32).view(np.complex64), size)[:, own].copy()
+        result = combine(f, *(times_matrix(piece, forward).view(np.complex64) for piece in pieces))
+        return self.windows.merge(times_matrix(np.ascontiguousarray(result, np.complex64).view(np.float32), inverse))
 
     def axes(self, gather: Gather) -> tuple[Axis, ...]:
         tau = self.windows.axis(self.slants.tau._replace(o=gather.t0))

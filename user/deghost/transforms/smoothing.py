@@ -33,14 +33,14 @@ class Smoother:
         means, count = self.f.means, values.shape[-1]
         if count < means.shape[1]:
             means = np.column_stack([means[:, : count - 1], means[:, count - 1 :].sum(axis=1)])
-        return self.k.means @ _times(values, means.T)
+        return self.k.means @ times_matrix(values, means.T)
 
     def refine(self, coarse: Array, frequencies: int | None = None) -> Array:
         by_k = coarse if coarse.shape[-2] == self.k.shares.shape[1] else self.k.shares.T @ coarse
-        return _times(by_k, self.f.shares[:, :frequencies])
+        return times_matrix(by_k, self.f.shares[:, :frequencies])
 
 
-def _times(values: Array, matrix: Array) -> Array:
+def times_matrix(values: Array, matrix: Array) -> Array:
     """One large product is faster than one for each tile."""
     return (values.reshape(-1, values.shape[-1]) @ matrix).reshape(*values.shape[:-1], -1)
 
@@ -67,6 +67,13 @@ def running_mean(values: Array, size: int, axis: int, lag: int = 0) -> Array:
         if size & width:
             total, done = total + sums[*lead, done : done + count], done + width
     return total * (1 / size)
+
+
+def running_max(values: Array, size: int) -> Array:
+    """Along the last axis, over an odd number of samples near `size`."""
+    reach = size // 2
+    padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(reach, reach)], mode="edge")
+    return np.lib.stride_tricks.sliding_window_view(padded, 2 * reach + 1, axis=-1).max(axis=-1)
 
 
 def sampled(count: int, about: int) -> Array:
@@ -102,4 +109,4 @@ def block_means(values: Array, size: int) -> Array:
 def by_sample(blocks: Array, size: int, count: int) -> Array:
     """Each block's value on its `size` samples, `count` in all."""
     pairs = np.stack([blocks, blocks], axis=-1)
-    return _times(pairs, np.full((2, size), 0.5, np.float32)).reshape(*blocks.shape[:-1], -1)[..., :count]
+    return times_matrix(pairs, np.full((2, size), 0.5, np.float32)).reshape(*blocks.shape[:-1], -1)[..., :count]

@@ -4,7 +4,6 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from deghost.gather import Array, Axis
-from deghost.transforms.tapers import fade_ends
 
 
 class Windows:
@@ -54,11 +53,7 @@ class Windows:
         """Longer pieces of the last axis, around the windows, for filters that reach beyond them."""
         before = (size - self.size) // 2
         padded = np.pad(data, [(0, 0)] * (data.ndim - 1) + [(before, size - self.size - before)], mode="wrap")
-        return sliding_window_view(padded, size, axis=-1)[..., self.starts, :] * fade_ends(size, before)
-
-    def merge_without_context(self, pieces: Array) -> Array:
-        before = (pieces.shape[-1] - self.size) // 2
-        return self.merge(pieces[..., before : before + self.size])
+        return sliding_window_view(padded, size, axis=-1)[..., self.starts, :]
 
     def blend(self, values: Array) -> Array:
         """One value for each window along the last axis, as a smooth curve."""
