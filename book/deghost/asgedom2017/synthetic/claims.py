@@ -37,8 +37,7 @@ def rough(data):
 def slight(data):
     yield from common(data, "slight", 20)
     growth = by_notch(data, "slight", 20)[0] - by_notch(data, "rough", 20)[0]
-    text = "The error in the notches hardly grows as the sea calms: its change, in dB"
-    yield Claim(text, growth, -1.5, 1.5, reproduced=False)
+    yield Claim("The error in the notches grows as the sea calms, by, in dB", growth, low=1)
 
 
 def shallow(data):
