@@ -15,7 +15,6 @@ from deghost.gather import Array, Gather
 from deghost.physics.ghost import echo, power, pressure_ghost, velocity_ghost
 from deghost.solvers.wiener import Ghost, Sensor, flat_ghost, notched_band, signal_and_dampings
 from deghost.transforms.local_waves import LocalWaves, Tiles
-from deghost.transforms.parallel import thread_map
 from deghost.transforms.plane_waves import PlaneWaves
 
 SECOND_DAMPING = 0.015
@@ -56,15 +55,18 @@ class Estimator:
         self._waves, self._records, self._noises, self._cable = waves, records, noises, cable
         self._source = None if source is None else flat_ghost(waves.plane, source)
         self._ghost = cache(partial(_uncertain_ghost, waves.plane, self._source))
-        design = partial(self._alone, component) if len(records) == 1 else self._together
-        self._designs = thread_map(design, range(len(waves.tiling.times)))
+        self._component = component
+        self._again: dict[int, list[Array]] = {}
+
+    def _design(self, window: int) -> Design:
+        return self._alone(window) if len(self._records) == 1 else self._together(window)
 
     def _sensor(self, index: int, field: str, window: int) -> Sensor:
         ghost = _by_stretch(partial(self._ghost, field), self._cable, window)
         return Sensor(self._records[index], ghost, self._noises[index])
 
-    def _alone(self, component: str, window: int) -> Design:
-        sensor = self._sensor(0, component, window)
+    def _alone(self, window: int) -> Design:
+        sensor = self._sensor(0, self._component, window)
         ghost, gain = (self._waves.mean(part, window) for part in sensor.ghost[:2])
         total = gain + signal_and_dampings(self._waves, window, [sensor], [gain])[1][0]
         return Design([ghost.conj() * (self._waves.plane.above_zero / total)], ghost, total)
@@ -94,29 +96,29 @@ class Estimator:
         filters = [(on_p * zz - on_z * pz).conj() * scale, (on_z.conj() * pp - on_p.conj() * pz) * scale]
         return Design(filters, np.asarray(rising), strength + np.minimum(p_noise, z_noise) / 2)
 
-    def field(self) -> Gather:
+    def field(self, second_steps: int = 0) -> Gather:
+        """Each window is designed and filtered in one go, in the cache. Only what `again` needs is kept.
+
+        In one step, the tapers smear some ringing out of the notches. That shows only between isolated events.
+        """
+        fade = self._waves.plane.above_zero
+
         def kernel(window: int) -> Array:
-            pairs = zip(self._records, self._designs[window].filters, strict=True)
+            filters, ghost, total = self._design(window)
+            self._waves.forget(window)
+            if second_steps == 1:
+                self._again[window] = [np.square(power(ghost) / (total + SECOND_DAMPING)) * fade]
+            elif second_steps:
+                self._again[window] = [ghost, ghost.conj() * (fade / (total + SECOND_DAMPING))]
+            pairs = zip(self._records, filters, strict=True)
             return reduce(np.add, (record.fk[window] * weights for record, weights in pairs))
 
         return self._waves.synthesize(kernel)
 
-    def again(self, field: Gather, in_one_step: bool = False) -> Gather:
-        """`field` under the ghost that has notches, and inverted.
-
-        In one step, the tapers smear some ringing out of the notches. That shows only between isolated events.
-        """
-
-        def both(window: int) -> Array:
-            _, ghost, total = self._designs[window]
-            return np.square(power(ghost) / (total + SECOND_DAMPING)) * self._waves.plane.above_zero
-
-        def inverse(window: int) -> Array:
-            _, ghost, total = self._designs[window]
-            return ghost.conj() * (self._waves.plane.above_zero / (total + SECOND_DAMPING))
-
-        for response in [both] if in_one_step else [lambda window: self._designs[window].ghost, inverse]:
-            field = self._waves.synthesize(Tiles(self._waves.tiling, field, predict=False).times(response))
+    def again(self, field: Gather) -> Gather:
+        """`field` under the ghost that has notches, and inverted."""
+        for responses in zip(*(self._again[window] for window in sorted(self._again)), strict=True):
+            field = self._waves.synthesize(Tiles(self._waves.tiling, field, predict=False).times(responses.__getitem__))
         return field
 
 

@@ -150,6 +150,7 @@ class Slanted:
         signal, spare = (self._in_order(smoother.refine(part * scale, count), window) for part in (signal, spare))
         bands[:, 0] = spare[reach:-reach]
         all_shares = waves.alias_shares(window)
+        waves.forget(window)
         self._signals.append(signal)
         self._shares.append([])
         for alias, (band, _, recorded) in enumerate(self._parts(window)):
@@ -182,7 +183,7 @@ class Slanted:
 
     def upgoing(self, tiles: Tiles) -> Gather:
         values = np.empty((self._rows, self._columns[-1].stop), np.complex64)
-        for window, own in enumerate(tiles.fk):
+        for window, own in enumerate(map(tiles.by_window(), range(len(self._counts)))):
             self._of_window(values, window)[:] = self._in_order(own, window, self._reach)
         values, fade = self._systems.solve(values), self._waves.plane.above_zero
         return self._waves.synthesize(
@@ -192,8 +193,8 @@ class Slanted:
     def corrected(self, up: Gather) -> Gather:
         """`up`, plus the upgoing part of what it leaves of the record."""
         waves = self._waves
-        tiles = Tiles(waves.tiling, up).fk
+        tiles = Tiles(waves.tiling, up).by_window()
         ghosted = waves.synthesize(
-            lambda window: self._carry(self._in_order(tiles[window], window, self._reach), window, False)
+            lambda window: self._carry(self._in_order(tiles(window), window, self._reach), window, False)
         )
         return up + self.upgoing(Tiles(waves.tiling, waves.guide.record - ghosted, predict=False))

@@ -42,8 +42,15 @@ class Tiles:
         """By window, `fk` times a response. A record that is filtered only once is cut as it goes, in the cache."""
         if "fk" in vars(self):
             return lambda window: self.fk[window] * response_of(window)
+        own = self.by_window()
+        return lambda window: own(window).__imul__(response_of(window))
+
+    def by_window(self) -> Callable[[int], Array]:
+        """`fk`, without making all of it at once."""
+        if "fk" in vars(self):
+            return self.fk.__getitem__
         longer = self._extended()
-        return lambda window: self.tiling.cut(longer[window]).__imul__(response_of(window))
+        return lambda window: self.tiling.cut(longer[window])
 
     def _extended(self) -> Array:
         return extended(self.fx, self.tiling.margins[0], -2, self._predict)
@@ -89,6 +96,10 @@ class LocalWaves:
             weights /= weights.sum(axis=1, keepdims=True)
             self._weights[window] = weights
         return self._weights[window]
+
+    def forget(self, window: int) -> None:
+        """Free the weights of a window that is done."""
+        self._weights.pop(window, None)
 
     def mean(self, response: Array, window: int) -> Array:
         """A response by alias, or by (stretch, alias), on the tiles of one window. It may lack the top frequencies."""

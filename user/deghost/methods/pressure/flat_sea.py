@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -121,8 +120,7 @@ def estimated(shot: Shot[Gather], cable: float | TileDepths, component: str = "p
         return estimator.field()
     if len(sensors) > 1 and shot.source is None:
         return shot.confine(estimator.field(), FILTER_ERROR)
-    again = partial(estimator.again, in_one_step=shot.density > ISOLATED_EVENTS)
-    return shot.envelope.refine(estimator.field(), again)
+    return shot.envelope.refine(estimator.field(1 if shot.density > ISOLATED_EVENTS else 2), estimator.again)
 
 
 def solved(shot: Shot[Gather], inversion: Inversion) -> Gather:
