@@ -65,12 +65,12 @@ def cluster(workers: int) -> Iterator[None]:
 
 
 def workers() -> None:
-    run(f"{RAW} nx={CHANNELS} shots=60 > p.rsf")
+    run(f"{RAW} nx={CHANNELS} shots=30 > p.rsf")
     seconds = {"threads": [median(f"{AUTO} threads={count}").seconds for count in (1, 2)], "Dask workers": []}
     for count in (1, 2):
         with cluster(count):
             seconds["Dask workers"].append(median(f"{AUTO} scheduler=dask.json").seconds)
-    heading("`sfautodeghost` on 60 gathers", "s with one", "s with two", "gain")
+    heading("`sfautodeghost` on 30 gathers", "s with one", "s with two", "gain")
     for name, (one, two) in seconds.items():
         row(name, one, two, one / two)
 

@@ -10,6 +10,7 @@ from deghost.transforms.smoothing import Coarse, running_mean, usual_level
 
 SPOILT, DOUBTED = 16.0, 2.5
 """Power over the usual from which a cell is spoilt, and from which one beside such a cell is."""
+AT_ENDS = 8
 GROWTH = 4
 QUIET = 1e-3
 """Of the power at the strongest frequency. Nothing fainter is worth a repair."""
@@ -36,12 +37,17 @@ def find_spoilt(spectra: Array, dead: Array, coarse: Coarse, phases: Array) -> S
     # A wave reaches the neighbours at other times. Beside silence there is nothing to compare with.
     passing = _spread(usual, 0)
     bar = np.where(usual > 1e-12 * levels.max(), passing + QUIET * passing.max(axis=2, keepdims=True), np.inf)
-    loud = levels > SPOILT * bar
+    loud = levels > _strictness(len(levels)) * bar
     if not (loud.any() or swell.any()):
         return None
     loud = _grown(loud, levels > DOUBTED * usual)
     rest = np.minimum(usual, np.maximum(levels - swell, 0.01 * levels))
     return Spoilt(np.where(swell > 0, swell, loud * (levels - usual)), rest)
+
+
+def _strictness(windows: int) -> Array:
+    """The first and the last window hold the traces' continuations, which differ from channel to channel."""
+    return SPOILT * np.where(np.arange(windows) % max(windows - 1, 1), 1, AT_ENDS).astype(np.float32)[:, None, None]
 
 
 def _swell(spectra: Array, dead: Array, levels: Array, coarse: Coarse, phases: Array) -> Array:
@@ -59,7 +65,7 @@ def _swell(spectra: Array, dead: Array, levels: Array, coarse: Coarse, phases: A
     calm = np.maximum(calm, np.quantile(rough[:, ::3], CALM_QUANTILE / 3, axis=1, keepdims=True).astype(np.float32))
     # A loud wave at a window's edge leaks into the lowest frequencies, and unevenly.
     audible = QUIET * running_mean(_spread(levels.max(axis=2, keepdims=True), 0), 5, 1)
-    spoilt = (rough > 2 * SPOILT * calm + audible) & (rough > leak + ROUGH[0] * own)
+    spoilt = (rough > 2 * _strictness(len(levels)) * calm + audible) & (rough > leak + ROUGH[0] * own)
     spoilt[..., 0] &= low == 1
     if spoilt.any():
         noise[..., :low] = rough * _grown(spoilt, (rough > 2 * DOUBTED * calm) & (rough > leak + ROUGH[1] * own))
