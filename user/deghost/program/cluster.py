@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 from deghost import __version__
 from deghost.messages import InputError
+from deghost.program.launch import keep_freed_memory
 
 T = TypeVar("T")
 
@@ -25,15 +26,16 @@ def _fingerprints(paths: Sequence[Path]) -> list[tuple[int, int] | None]:
 
 
 @cache
-def _use_one_blas_thread() -> None:
-    """As in a local run, or sums would come out in another order."""
+def _set_up_worker() -> None:
+    """As in a local run. With more BLAS threads, sums would come out in another order."""
     from threadpoolctl import threadpool_limits
 
     threadpool_limits(1)
+    keep_freed_memory()
 
 
 def _on_worker(job: Callable[[], T]) -> T:
-    _use_one_blas_thread()
+    _set_up_worker()
     return job()
 
 

@@ -34,7 +34,7 @@ def main(body: Callable[[Par], None]) -> Callable[[], None]:
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             if signal.getsignal(number) != signal.SIG_IGN:
                 signal.signal(number, _stop)
-        _keep_freed_memory()
+        keep_freed_memory()
         par = None
         try:
             par = Par(doc, arguments)
@@ -55,7 +55,7 @@ def _stop(number: int, _: FrameType | None) -> None:
     raise Stopped(number)
 
 
-def _keep_freed_memory() -> None:
+def keep_freed_memory() -> None:
     """glibc hands large arrays back to the kernel, and every gather then pays for fresh pages."""
     trim_threshold, mmap_threshold = -1, -3
     with suppress(AttributeError, OSError):
