@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, ndimage
 
+from deghost.estimation.cable_path import likeliest_path
 from deghost.gather import Array, Gather
 from deghost.physics.ghost import ghost_delay, power
 from deghost.physics.water import Water
@@ -19,6 +20,8 @@ DELAYS_PER_PERIOD = 16
 STEEPEST_COSINE = 0.35
 LOUDNESS = 0.1
 """Windows count by this power of their energy, so that the whole gained record is heard."""
+NEIGHBOURS = 5
+"""A window counts by its share of the loudest among this many."""
 SILENCE = 1e-9
 IN_BAND = (0.85, 0.65)
 WHITENING = 0.22
@@ -43,28 +46,15 @@ class DepthScores(NamedTuple):
         """For each stretch, the best of `scores` near the likeliest path of a cable, which cannot jump."""
         totals = scores / (scores.max(axis=1, keepdims=True) + 1e-30)
         cost = JUMP * np.abs(np.log(self.depths / self.depths[:, None]))
-        for stretch in range(1, len(totals)):
-            totals[stretch] += (totals[stretch - 1] - cost).max(axis=1)
-        for stretch in range(len(totals) - 2, -1, -1):
-            totals[stretch] -= cost[totals[stretch + 1].argmax()]
-        near = np.abs(np.log(self.depths / self.depths[totals.argmax(axis=1), None])) < NEAR
+        near = np.abs(np.log(self.depths / self.depths[likeliest_path(totals, cost), None])) < NEAR
         return scores * near
-
-    @property
-    def overall(self) -> Array:
-        return self.weights @ self.scores / (self.weights.sum() + 1e-30)
 
 
 class DelayScan:
-    """The cells of `p` that can show a ghost from up to `deepest` m: the strongest few slownesses of each window.
+    """The cells of `p` that can show a ghost from up to `deepest` m: the strongest few slownesses of each window."""
 
-    A window counts by its share of the loudest among so many `neighbours`.
-    """
-
-    def __init__(
-        self, p: Gather, slants: Slants, deepest: float, seconds: float | None, water: Water, neighbours: int = 5
-    ) -> None:
-        self.water, self.slants, self._neighbours = water, slants, neighbours
+    def __init__(self, p: Gather, slants: Slants, deepest: float, seconds: float | None, water: Water) -> None:
+        self.water, self.slants = water, slants
         longest = float(ghost_delay(deepest, water))
         self.cells = Cells.for_delay(self.slants, longest, seconds)
         self.panels = self.slants.forward(p)
@@ -78,12 +68,9 @@ class DelayScan:
         self._pieces = self.cells.tapered(self.panels / (np.abs(self.panels).max() or np.float32(1)))
         self.energy = np.einsum("...t,...t", self._pieces, self._pieces)
 
-    def spectra(self, chosen: tuple[Array, ...], panels: Array | None = None) -> Array:
-        """Of the chosen cells, each scaled to unit energy. `panels` stands in for those of P."""
-        pieces = (
-            self._pieces if panels is None else self.cells.tapered(panels / (np.abs(panels).max() or np.float32(1)))
-        )
-        spectra = fft.rfft(pieces[chosen], self.size)[:, : len(self.omega)]
+    def spectra(self, chosen: tuple[Array, ...]) -> Array:
+        """Of the chosen cells, each scaled to unit energy."""
+        spectra = fft.rfft(self._pieces[chosen], self.size)[:, : len(self.omega)]
         return spectra / np.sqrt(power(spectra).sum(axis=1, keepdims=True) + np.float32(1e-30))
 
     @cached_property
@@ -93,7 +80,7 @@ class DelayScan:
         strongest = energy.max(axis=1, keepdims=True) + 1e-30
         contrast = np.clip(1 - 3 * np.median(self.energy, axis=1, keepdims=True) / strongest, 0, 1)
         # Beside a loud window are only its edges and the transform's own tails.
-        around = ndimage.maximum_filter1d(strongest, self._neighbours)
+        around = ndimage.maximum_filter1d(strongest, NEIGHBOURS)
         loudness = strongest / around * (around / around.max(axis=2, keepdims=True)) ** LOUDNESS
         weights = (energy / strongest) ** 2 * contrast * loudness * (strongest > SILENCE * strongest.max())
         rank = min(SLOWNESSES_PER_WINDOW, energy.shape[1])
