@@ -37,15 +37,16 @@ STEADY = (1.4, 2.2)
 """A gentle slope fits hardly better, but shows in that its picks spread this many times more than they scatter."""
 
 
+def agrees(found: Array | float, stated: Array | float) -> bool:
+    return bool(abs(np.median(np.log(found / stated))) < NEAR_STATED)
+
+
 class Found(NamedTuple):
     """Depths by stretch of the witnesses, and the score of their ghost. `strength` is its share of a full pattern."""
 
     depths: Array
     score: float
     strength: float = 1.0
-
-    def is_near(self, stated: Array | float) -> bool:
-        return bool(abs(np.median(np.log(self.depths / stated))) < NEAR_STATED)
 
     @property
     def confidence(self) -> float:

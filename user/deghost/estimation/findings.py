@@ -11,6 +11,7 @@ from deghost.estimation.depth import (
     WEAK,
     Evidence,
     Found,
+    agrees,
     notch_evidence,
     refined,
     reverberation,
@@ -152,10 +153,10 @@ def _choose_cable(
     """The one that was stated, else the deeper of those that are clear and not the stated source's."""
     is_rival = second.score >= max(RIVAL * first.score, STRONG if _is_comb(scan, second) else 2 * WEAK)
     ghosts = [first] * (first.score >= WEAK) + [second] * is_rival
-    others = [found for found in ghosts if not (source and found.is_near(source))]
+    others = [found for found in ghosts if not (source and agrees(found.depths, source))]
     if stated is None:
         return max(others or ghosts, key=lambda found: np.median(found.depths), default=None)
-    if agreeing := [found for found in (first, second) if found.score >= WEAK and found.is_near(stated)]:
+    if agreeing := [found for found in (first, second) if found.score >= WEAK and agrees(found.depths, stated)]:
         return agreeing[0]
     others = [found for found in others if found.score >= STRONG]
     # If the stated depth's notch is past the band, the data have nothing against it, and one ghost is the source's.

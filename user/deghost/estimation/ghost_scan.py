@@ -11,6 +11,7 @@ from deghost.gather import Array
 from deghost.physics.ghost import delayed_echo, ghost_delay, power, pressure_ghost
 from deghost.physics.water import Water
 from deghost.physics.waves import phasor
+from deghost.transforms.parallel import lazy
 from deghost.transforms.smoothing import boxcar
 
 STEP = 0.0125
@@ -87,19 +88,24 @@ class GhostScan:
         shape = _mean_shape(levels, self.weights * self.emphasis[:, None])
         return _upper_hull(np.log(self.f), shape @ boxcar(len(self.f), 3)).astype(np.float32)
 
-    def notches(self, ripple: Array, degree: int = TREND_DEGREE) -> Fits:
-        """Of log spectra without the wavelet. Each witness also has a trend of its own."""
-        weights, patterns = self.weights, log_ghost(self.f, self._delays)
-        trends = legendre.legvander(np.linspace(-1, 1, len(self.f)), degree).astype(np.float32)
+    @lazy
+    def _regression(self) -> tuple[Array, Array, Array, Array]:
+        """What all fits share: the patterns, each witness's trends, the patterns on those, and their size off them."""
+        weights, patterns, terms = self.weights, log_ghost(self.f, self._delays), TREND_DEGREE + 1
+        trends = legendre.legvander(np.linspace(-1, 1, len(self.f)), TREND_DEGREE).astype(np.float32)
         products = (trends[:, :, None] * trends[:, None]).reshape(len(trends), -1)
-        normal = (weights @ products).reshape(-1, degree + 1, degree + 1).astype(float)
-        normal += (1e-4 * normal[:, :1, :1] + 1e-12) * np.eye(degree + 1)
+        normal = (weights @ products).reshape(-1, terms, terms).astype(float)
+        normal += (1e-4 * normal[:, :1, :1] + 1e-12) * np.eye(terms)
         basis = np.linalg.inv(np.linalg.cholesky(normal)).astype(np.float32) @ (weights[:, None] * trends.T)
-        ripple = _less_mean(ripple, weights)
-        on_trends = (basis.reshape(-1, len(self.f)) @ patterns.T).reshape(len(basis), degree + 1, -1)
-        shared = (weights * ripple) @ patterns.T - ((basis @ ripple[..., None]).swapaxes(1, 2) @ on_trends)[:, 0]
+        on_trends = (basis.reshape(-1, len(self.f)) @ patterns.T).reshape(len(basis), terms, -1)
         size = weights @ np.square(patterns).T - np.einsum("wtd,wtd->wd", on_trends, on_trends)
-        return self._by_depth(shared, np.maximum(size, 0), weights)
+        return patterns, basis, on_trends, np.maximum(size, 0)
+
+    def notches(self, ripple: Array) -> Fits:
+        """Of log spectra without the wavelet. Each witness also has a trend of its own."""
+        (patterns, basis, on_trends, size), ripple = self._regression, _less_mean(ripple, self.weights)
+        shared = (self.weights * ripple) @ patterns.T - ((basis @ ripple[..., None]).swapaxes(1, 2) @ on_trends)[:, 0]
+        return self._by_depth(shared, size, self.weights)
 
     def sensor_fits(self) -> tuple[Fits, Fits]:
         """Of P against Vz, if that is positive down and if it is positive up.

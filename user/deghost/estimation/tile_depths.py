@@ -24,8 +24,7 @@ SIDE_SPREAD = 0.5
 def along_cable(depths: Array, tiling: Tiling, confidence: float) -> TileDepths:
     """For a cable at `depths` by channel."""
     doubt = DOUBT * (1 - confidence) ** 2
-    shares = tiling.stretches.shares / tiling.stretches.shares.sum(axis=1, keepdims=True)
-    inside = tiling.by_stretch(depths)[:, : tiling.stretches.size]
+    inside, shares = tiling.under_tapers(depths)
     means = (shares * inside).sum(axis=1) if np.ptp(depths) else np.full(len(inside), depths[0])
     spreads = np.sqrt((shares * np.square(inside - means[:, None])).sum(axis=1) + np.square(doubt * means))
     return TileDepths(*(np.tile(values, (len(tiling.times), 1)) for values in (means, spreads)))

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from deghost.estimation.depth import NEAR_STATED
+from deghost.estimation.depth import agrees
 from deghost.estimation.findings import Findings
-from deghost.gather import Array, Depth
+from deghost.gather import Depth
 from deghost.messages import note
 from deghost.physics.ghost import ghost_delay
 from deghost.physics.water import Water
@@ -29,10 +29,6 @@ def verdict(found: Findings, depth: Depth | None, source: float | None, both: bo
     return summary
 
 
-def _overrides(found: Array | float, stated: Depth | None) -> bool:
-    return stated is not None and bool(abs(np.median(np.log(found / stated))) > NEAR_STATED)
-
-
 def _cable(found: Findings, stated: Depth | None, water: Water) -> tuple[str, str]:
     if found.depths is None:
         if found.calibration:
@@ -44,7 +40,7 @@ def _cable(found: Findings, stated: Depth | None, water: Water) -> tuple[str, st
     span = f", {low:.3g} to {high:.3g} m" * bool(high - low > LEVEL_WITHIN * mean)
     text = f"found depth {mean:.3g} m (notch at {1 / ghost_delay(mean, water):.0f} Hz{span})"
     text += f", confidence {found.confidence:.2f}"
-    if stated is not None and _overrides(found.depths, stated):
+    if stated is not None and not agrees(found.depths, stated):
         return f"{text}, which overrides the stated {np.mean(stated):.3g} m", "overridden"
     return text, "found"
 
@@ -52,7 +48,7 @@ def _cable(found: Findings, stated: Depth | None, water: Water) -> tuple[str, st
 def _source(found: Findings, stated: float | None) -> tuple[str, str]:
     if found.source is None:
         return "no source notch, so that ghost stays; give sdepth= in m", "source stays"
-    if _overrides(found.source, stated):
+    if stated is not None and not agrees(found.source, stated):
         return f"source at {found.source:.3g} m, which overrides the stated {stated:.3g} m", "source overridden"
     if found.source_confidence:
         return f"source at {found.source:.3g} m, confidence {found.source_confidence:.2f}", "source found"

@@ -15,7 +15,7 @@ from deghost.physics.ghost import power
 from deghost.qc.gain import QUIETEST
 from deghost.qc.measures import decibels
 from deghost.transforms import fft
-from deghost.transforms.smoothing import running_mean
+from deghost.transforms.smoothing import running_max, running_mean
 from deghost.transforms.tapers import fade_ends, hann
 from deghost.transforms.windows import Windows
 
@@ -81,6 +81,4 @@ def _spectra(traces: Array, hop: int) -> Array:
 
 
 def _floored(energy: Array) -> Array:
-    padded = np.pad(energy, ((0, 0), (NEARBY_TILES, NEARBY_TILES)))
-    nearby = sliding_window_view(padded, 2 * NEARBY_TILES + 1, axis=1).max(axis=-1)
-    return energy + BESIDE_LOUDER * nearby + QUIETEST * energy.max()
+    return energy + BESIDE_LOUDER * running_max(energy, 2 * NEARBY_TILES + 1) + QUIETEST * energy.max()

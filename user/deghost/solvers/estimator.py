@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deghost.gather import Array, Gather
-from deghost.physics.ghost import echo, power, pressure_ghost, velocity_ghost
+from deghost.physics.ghost import echo, power, sensor_ghost
 from deghost.solvers.wiener import Ghost, Sensor, flat_ghost, notched_band, signal_and_dampings
 from deghost.transforms.local_waves import LocalWaves, Tiles
 from deghost.transforms.plane_waves import PlaneWaves
@@ -127,7 +127,7 @@ def _uncertain_ghost(plane: PlaneWaves, source: Ghost | None, field: str, depth:
     if spread:
         kz = plane.resolved_kz
         reflected, coherence = echo(kz, depth, plane.water.r0), np.exp(-2 * np.square(kz.real * np.float32(spread)))
-        mean = pressure_ghost(coherence * reflected) if field == "p" else velocity_ghost(coherence * reflected)
+        mean = sensor_ghost(coherence * reflected, field)
         gain = power(mean) + (1 - np.square(coherence)) * power(reflected)
         ghost = Ghost(mean, gain, notched_band(plane, depth, field))
     else:

@@ -43,12 +43,12 @@ class Alias(NamedTuple):
 
 def slant_reach(tiling: Tiling, depths: Array, wavelength: float) -> int | None:
     """How many wavenumbers to each side a vertical wave spreads to. None if the cable is too uneven for a band."""
-    shares, inside = tiling.stretches.shares, tiling.by_stretch(depths)[:, : tiling.stretches.size]
+    inside, shares = tiling.under_tapers(depths)
     waves = phasor(2 * np.pi * TOP_OF_BAND / wavelength * (inside - inside.mean(axis=1, keepdims=True)))
     for reach in range(1, min(WIDEST_REACH, (tiling.nk - 1) // 4) + 1):
         series, fit = _series(tiling, reach)
         missed = power(waves - (series @ (fit @ waves[..., None]))[..., 0])
-        if ((shares * missed).sum(axis=1) / shares.sum(axis=1)).max() < LARGEST_MISFIT:
+        if (shares * missed).sum(axis=1).max() < LARGEST_MISFIT:
             return reach
     return None
 
@@ -93,8 +93,7 @@ class Slanted:
     def _operators(self, depths: Array, component: str, source: float | None) -> tuple[list[Alias], Array]:
         """With them comes the mean squared ghost, by (stretch, alias, wavenumber, frequency)."""
         plane, tiling, order = self._waves.plane, self._waves.tiling, self._order
-        shares = tiling.stretches.shares / tiling.stretches.shares.sum(axis=1, keepdims=True)
-        inside = tiling.by_stretch(depths)[:, : tiling.stretches.size]
+        inside, shares = tiling.under_tapers(depths)
         means = (shares * inside).sum(axis=1).astype(np.float32)
         # A wave's change along a stretch depends only on its vertical wavenumber, so it is looked up.
         step = plane.highest_k / (VERTICAL_STEPS - 2)

@@ -196,6 +196,11 @@ class Tiling:
         places -= self.nk * (np.arange(self.nk) >= (self.nk + self.stretches.size) / 2)
         return values[places.clip(0, self.grid.nx - 1)]
 
+    def under_tapers(self, values: Array) -> tuple[Array, Array]:
+        """One value for each channel as (stretch, channel), and the weights of each stretch's mean."""
+        shares = self.stretches.shares
+        return self.by_stretch(values)[:, : self.stretches.size], shares / shares.sum(axis=1, keepdims=True)
+
     def noise_gain(self, live: Array | None = None) -> Array:
         """As (window, stretch), the f-k power of white noise with unit variance on the `live` samples."""
         fade, times, stretches = np.pad(np.square(self._fade), self.margins[1]), self.times, self.stretches

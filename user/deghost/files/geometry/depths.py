@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from deghost.files.geometry.robust import median, running_median
+from deghost.files.geometry.robust import known_median, median, running_median
 from deghost.files.segy.words import with_scalar
 from deghost.files.units import DEEPEST
 from deghost.gather import Array
@@ -22,17 +22,13 @@ def _depths(words: Array, scalar: Array, metre: float) -> Array:
     return np.where(is_null | (depths > DEEPEST), np.nan, depths)
 
 
-def _middle(depths: Array) -> float:
-    return median(depths[np.isfinite(depths)])
-
-
 def logged_depths(own: Array, metre: float) -> tuple[Array, float]:
     """The depth of each receiver, NaN where it is not known; and of the source, or 0."""
     receivers = _depths(own["gelev"], own["scalel"], metre)
-    source = _middle(_depths(own["sdepth"], own["scalel"], metre)) or _middle(
+    source = known_median(_depths(own["sdepth"], own["scalel"], metre)) or known_median(
         _depths(own["selev"], own["scalel"], metre)
     )
-    cable = _middle(receivers)
+    cable = known_median(receivers)
     if not cable and own["gelev"].any():
         note(f"receiver elevations that are nulls, or over {DEEPEST:g} m, are left out; depth= gives one", "depth")
     if (cable > DEEPEST_TOW or source > DEEPEST_GUNS) and median(own["scalel"]) >= -1:

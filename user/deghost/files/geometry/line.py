@@ -21,7 +21,7 @@ from deghost.files.geometry.cables import (
 from deghost.files.geometry.depths import by_channel, logged_depths
 from deghost.files.geometry.positions import find_positions
 from deghost.files.geometry.reading import Reading
-from deghost.files.geometry.robust import median
+from deghost.files.geometry.robust import known_median, median
 from deghost.files.geometry.shots import MAX_TRACES_IN_SHOT, NOT_SHOTS, split_shots
 from deghost.files.geometry.spacing import even, respaced, simplest_spacing
 from deghost.files.segy.words import delays, has_code
@@ -182,7 +182,7 @@ class Line:
         if not self.has_geometry:
             return [cable._replace(traces=kept[cable.traces]) for cable in numbered_cables(own[kept])]
         if positions and strings:
-            depth = median(depths[np.isfinite(depths)])
+            depth = known_median(depths)
             cables = fit_cables(own, positions, strings._replace(is_auxiliary=is_auxiliary), self._dt, depth)
             self._models[component] = Model(own["tracf"], cables)
             return cables

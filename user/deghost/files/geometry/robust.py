@@ -16,6 +16,11 @@ def median(values: Array) -> float:
     return float(ordered[count // 2] + ordered[(count - 1) // 2]) / 2 if count else 0.0
 
 
+def known_median(values: Array) -> float:
+    """Of those that are not NaN."""
+    return median(values[np.isfinite(values)])
+
+
 def running_median(values: Array, reach: int) -> Array:
     """A steady rise or fall comes back unchanged, but for its ends."""
     places = np.abs(np.arange(len(values))[:, None] + np.arange(-reach, reach + 1))

@@ -8,7 +8,7 @@ from deghost.files.geometry.depths import logged_depths
 from deghost.files.geometry.grid import Part, Placement
 from deghost.files.geometry.positions import coordinates, in_metres
 from deghost.files.geometry.reading import Reading
-from deghost.files.geometry.robust import median
+from deghost.files.geometry.robust import known_median, median
 from deghost.files.geometry.runs import WIDEST_GAP
 from deghost.files.segy.trace_file import CHUNK_BYTES, TraceFile
 from deghost.files.segy.words import delays, has_code
@@ -49,7 +49,7 @@ class Section:
         self.time_axis = Axis(nt, reading.dt or 0.0, t0, "Time", "s")
         self.trace_axis = Axis(count, dx, reading.x0 or 0.0, "Distance", "m") if dx else Axis(count, 1.0, 1.0, "Trace")
         depths, self.source_depth = logged_depths(first, reading.metre)
-        self.mean_depth = round(median(depths[np.isfinite(depths)]), 3)
+        self.mean_depth = round(known_median(depths), 3)
 
     @property
     def sizes(self) -> tuple[int, ...]:
