@@ -15,7 +15,7 @@ from deghost.solvers.banded import BandSystems
 from deghost.solvers.sparse import Shrinker
 from deghost.transforms import fft, taup, toeplitz
 from deghost.transforms.depth_nodes import depth_nodes
-from deghost.transforms.extension import extended
+from deghost.transforms.extension import past_ends
 from deghost.transforms.local_waves import LocalWaves, Tiles
 from deghost.transforms.median import median_filter
 from deghost.transforms.moveout import flatten, unflatten
@@ -67,7 +67,8 @@ def test_windows_give_back_what_they_split(length, size, overlap, tapered, seed)
 
 def test_prediction_continues_a_plane_wave():
     wave = np.exp(0.7j * np.arange(-20, 80)).astype(np.complex64)[:, None]
-    longer = extended(wave[20:80], 60, 0)
+    before, after = past_ends(wave[20:80], 60, 0)
+    longer = np.concatenate([before, wave[20:80], after])
     assert longer[120:123] == pytest.approx(wave[80:83], abs=0.02)
     assert longer[57:60] == pytest.approx(wave[17:20], abs=0.02)
 

@@ -121,11 +121,9 @@ def _unit(traces: Array) -> Array:
 
 def _cut(traces: Array, starts: Array, size: int) -> Array:
     """`size` samples of each trace from its own start on, with zeros outside the record."""
-    nt = traces.shape[1]
-    starts = starts.clip(-size, nt)
-    before, after = max(-starts.min(), 0), max(starts.max() + size - nt, 0)
-    padded = np.pad(traces, ((0, 0), (before, after))) if before or after else traces
-    return sliding_window_view(padded, size, axis=1)[np.arange(len(traces)), starts + before]
+    places = starts[:, None] + np.arange(size)
+    inside = places.clip(0, traces.shape[1] - 1)
+    return np.take_along_axis(traces, inside, axis=1) * (places == inside)
 
 
 def _delayed(traces: Array, samples: Array) -> Array:

@@ -3,6 +3,8 @@
 It is no plane wave, so any filter along the cable would spread it over its neighbours. It is set aside instead.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from deghost.gather import Array, Gather
@@ -14,7 +16,14 @@ STRAY = (6.0, 18.0)
 """Power over that of the neighbours from which a block is doubted, and from which it is brought down to theirs."""
 
 
-def stray_noise(record: Gather, period: float, vel: float) -> Array | None:
+class Stray(NamedTuple):
+    """Which channels have some, and its samples on those."""
+
+    channels: Array
+    traces: Array
+
+
+def stray_noise(record: Gather, period: float, vel: float) -> Stray | None:
     """The part of `record` by which single channels stand far above those around them, if there is one."""
     if record.nx < NEIGHBOURS:
         return None
@@ -33,6 +42,4 @@ def stray_noise(record: Gather, period: float, vel: float) -> Array | None:
     # Each block's neighbours are brought down with it, so that the change is smooth and covers a spike at its edge.
     lost = np.pad(np.log(np.maximum(excess[doubted], 1)) * hann_step(excess[doubted], *STRAY) / 2, ((0, 0), (1, 1)))
     lost = by_sample(np.maximum.reduce([lost[:, :-2], lost[:, 1:-1], lost[:, 2:]]), size, record.nt)
-    stray = np.zeros_like(record.data)
-    stray[doubted] = record.data[doubted] * -np.expm1(-running_mean(lost, size, -1))
-    return stray
+    return Stray(doubted, record.data[doubted] * -np.expm1(-running_mean(lost, size, -1)))

@@ -1,5 +1,6 @@
 """A gather on its way through a method: conditioned, transformed and measured, each once."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Self
 
@@ -8,7 +9,7 @@ import numpy as np
 from deghost.conditioning.direct_wave import find_direct, fit_direct
 from deghost.conditioning.gaps import dead_channels, fill_dead
 from deghost.conditioning.mutes import Live, continue_past_padding, find_live
-from deghost.conditioning.stray_noise import stray_noise
+from deghost.conditioning.stray_noise import Stray, stray_noise
 from deghost.estimation.band import dominant_period, highest_frequency, sample_traces
 from deghost.estimation.findings import Findings, find_ghosts
 from deghost.estimation.noise import Noise, estimate_noise
@@ -38,7 +39,7 @@ class Shot(Generic[G]):
     p: G
     motion: dict[str, G]
     total: G
-    stray: Array | None
+    stray: Stray | None
     unit: float
     live: Live | None
     period: float
@@ -68,7 +69,7 @@ class Shot(Generic[G]):
     @lazy
     def envelope(self) -> Envelope:
         channels = min(self.plane.tiling.channels, self.p.nx)
-        return Envelope(self.p, self.period, channels, self.stray, ghosts=1 if self.source is None else 2)
+        return Envelope(self.p, self.period, channels, ghosts=1 if self.source is None else 2)
 
     @lazy
     def density(self) -> float:
@@ -128,7 +129,16 @@ class Shot(Generic[G]):
 
     def confine(self, up: G, error: float) -> G:
         """See `Envelope.confine`. Whole-gather operators stay as published, and one trace has no cone to ring."""
-        return self.envelope.confine(up, error) if self.plane.is_local and up.nx > 1 else up
+        return self._with_stray(self.envelope.confine(up, error)) if self.plane.is_local and up.nx > 1 else up
+
+    def _with_stray(self, up: G) -> G:
+        if self.stray:
+            up.data[self.stray.channels] += self.stray.traces * self.envelope.share
+        return up
+
+    def refine(self, first: Gather, ringing: Callable[[Gather], Gather]) -> Gather:
+        """See `Envelope.refine`."""
+        return self._with_stray(self.envelope.refine(first, ringing))
 
     def restore(self, result: G, moved: bool = False) -> G:
         """In the input's unit, and with its mutes. Pulses that were `moved` are free to enter a model's silence."""
@@ -169,7 +179,9 @@ def prepare(
     strays = {name: stray_noise(record, period, water.vel) for name, record in records.items() if isolate and tiles}
     for name, stray in strays.items():
         if stray is not None:
-            records[name] = records[name].like(records[name].data - stray)
+            data = records[name].data.copy() if records[name] is total else records[name].data
+            data[stray.channels] -= stray.traces
+            records[name] = total.like(data)
     if live is not None:
         records = {name: continue_past_padding(record, live, local.margins[1]) for name, record in records.items()}
     plane = plane_waves(local if tiles else Tiling.whole(p.grid, decay), water, vlmo, py)

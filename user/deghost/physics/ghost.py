@@ -46,7 +46,9 @@ def upgoing_part(p: Field, scaled_vz: Field) -> Field:
 
 
 def power(values: Array) -> Array:
-    return np.square(np.abs(values))
+    squares = np.abs(values)
+    squares *= squares
+    return squares
 
 
 def damped_inverse(response: Array, eps: Array | float) -> Array:

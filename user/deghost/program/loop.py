@@ -5,6 +5,7 @@ import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from importlib.util import find_spec
 from typing import Any, Protocol, TypeVar
 
 from deghost.files.header import parse_number
@@ -28,20 +29,25 @@ class ThreadPool:
     """With fewer gathers than threads, each gather gets the spare ones."""
 
     def __init__(self, threads: int, jobs: int | None) -> None:
-        workers = min(threads, jobs or threads)
-        self.width = workers + 1
-        self._threads_per_job = threads // workers
-        self._executor = ThreadPoolExecutor(workers)
+        self.workers = min(threads, jobs or threads)
+        self.width = 2 * self.workers
+        self.threads_per_job = threads // self.workers
+        self._executor = ThreadPoolExecutor(self.workers)
 
     def submit(self, job: Callable[[], T]) -> Callable[[], T]:
-        def run() -> T:
-            THREADS.set(self._threads_per_job)
-            return job()
+        return self._executor.submit(self._run, job).result
 
-        return self._executor.submit(run).result
+    def _run(self, job: Callable[[], T]) -> T:
+        THREADS.set(self.threads_per_job)
+        return job()
 
     def close(self) -> None:
         self._executor.shutdown(wait=False, cancel_futures=True)
+
+
+def can_fork(threads: int, jobs: int | None) -> bool:
+    """Only on Linux do the system's libraries bear it."""
+    return threads > 1 and jobs != 1 and sys.platform == "linux" and find_spec("cloudpickle") is not None
 
 
 def thread_count(par: Par) -> int:

@@ -11,13 +11,14 @@ import numpy as np
 
 from deghost.conditioning.mutes import mute_direct
 from deghost.files import units
+from deghost.files.backend import use_m8r
 from deghost.files.rsf_input import Input, require_gather_size
 from deghost.gather import Array, Axis, Gather, Panel
 from deghost.messages import InputError, collect_notes
 from deghost.physics.water import SEAWATER, Water
 from deghost.program.feeds import Feed, Recipe, Record
 from deghost.program.layout import Layout
-from deghost.program.loop import Pool, ThreadPool, in_order, with_progress
+from deghost.program.loop import Pool, ThreadPool, can_fork, in_order, with_progress
 from deghost.program.parameters import Par
 from deghost.program.results import Sink
 
@@ -110,13 +111,18 @@ class Survey:
         return partial(self.options.condition, self.water)
 
     def _pool(self) -> Pool:
-        if not self.options.scheduler:
-            return ThreadPool(self.options.threads, self.count)
-        from deghost.program.cluster import Cluster
+        if self.options.scheduler:
+            from deghost.program.cluster import Cluster
 
-        cluster = Cluster(self.options.scheduler, self.par.say)
-        self._remote = cluster.sees([file.binary for file in self._files if file.binary])
-        return cluster
+            cluster = Cluster(self.options.scheduler, self.par.say)
+            self._remote = cluster.sees([file.binary for file in self._files if file.binary])
+            return cluster
+        if not can_fork(self.options.threads, self.count):
+            return ThreadPool(self.options.threads, self.count)
+        from deghost.program.forks import ForkPool
+
+        self._remote = not use_m8r()
+        return ForkPool(self.options.threads, self.count)
 
     def _run(
         self, method: Callable[..., Any], finish: Callable[..., Any], arguments: dict[str, Any]

@@ -11,7 +11,7 @@ import numpy as np
 
 from deghost.gather import Array, G, Gather
 from deghost.transforms.parallel import lazy
-from deghost.transforms.smoothing import block_means, by_sample, local_mean, running_mean, sampled
+from deghost.transforms.smoothing import at_least, block_means, by_sample, local_mean, running_mean, sampled
 
 AROUND_CHANNELS, AROUND_PERIODS = 9, 20
 FAR_SHARE = 0.03
@@ -33,11 +33,11 @@ FILTER_ERROR = 3e-4
 class Envelope:
     """The level of a pressure record whose waves have the given `period` in s, and whose tiles have `channels`.
 
-    `stray` is noise that was set aside from it. Each of the `ghosts` that are to go doubles the record's power.
+    Each of the `ghosts` that are to go doubles the record's power.
     """
 
-    def __init__(self, p: Gather, period: float, channels: int, stray: Array | None, ghosts: int = 1) -> None:
-        self._stray, self._share = stray, 0.5**ghosts
+    def __init__(self, p: Gather, period: float, channels: int, ghosts: int = 1) -> None:
+        self.share = 0.5**ghosts
         self._p, self._power, self._period = p, np.square(p.data), min(max(round(period / p.dt), 1), p.nt)
         blocks = block_means(self._power, self._period)
         around = local_mean(blocks, AROUND_PERIODS, AROUND_CHANNELS) + np.float32(1e-30)
@@ -56,14 +56,15 @@ class Envelope:
 
     def trust(self, error: float) -> Array:
         """By sample, the weight of a filter that is off by the share `error` of the level around it."""
-        return np.minimum(self._own * by_sample(1 / (error * self._exposure), self._period, self._p.nt), 1)
+        trust = by_sample(1 / (error * self._exposure), self._period, self._p.nt) * self._own
+        return trust.clip(0, 1, out=trust)
 
     def confine(self, up: G, error: float) -> G:
         """`up`, or where it cannot be trusted half of P for each ghost, which is all that one sample tells."""
-        half = self._p.data * self._share
+        half = self._p.data * self.share
         confined = up.data - half
         confined *= self.trust(error)
-        confined += half if self._stray is None else half + self._stray * self._share
+        confined += half
         return up.like(confined)
 
     def gained_power(self, record: Gather) -> float:
@@ -74,24 +75,28 @@ class Envelope:
         """In the louder parts of P, the median level over the `noise`, as a share of that within a few periods."""
         some = np.s_[..., sampled(self._p.nx, 16), :]
         near, own = local_mean(self._power[some], 5 * self._period, 1), self._own[some]
-        is_loud = (near > LOUD * near.max()) & np.logical_or.accumulate(own >= self.around[some], axis=-1)
+        around = by_sample(self._around[some], self._period, self._p.nt)
+        is_loud = (near > LOUD * near.max()) & np.logical_or.accumulate(own >= around, axis=-1)
         return float(np.median((own[is_loud] - noise) / near[is_loud])) if is_loud.any() else 1.0
 
-    def refine(self, first: Gather, again: Callable[[Gather], Gather]) -> Gather:
+    def refine(self, first: Gather, ringing: Callable[[Gather], Gather]) -> Gather:
         """The upgoing field, with its notches filled from what is known of its timing.
 
         What the `first` estimate holds where the record is quiet is either its ringing or a weak event. A ghost
-        silences ringing, so ghosting that part and inverting it `again` brings back only the events, and what the
-        notches lost.
+        silences ringing, so that is what gets lost when this part is ghosted and inverted again, which `ringing` tells.
         """
-        doubtful = first * self.doubt
-        return self.confine(first - doubtful + again(doubtful), INVERSE_ERROR)
+        return self.confine(first - ringing(first * self.doubt), INVERSE_ERROR)
 
     @lazy
     def doubt(self) -> Array:
         """By sample, the share of an inverse ghost's estimate that may be its ringing."""
-        level = running_mean(running_mean(self._power, 3 * self._period // 2, -1), 3, -2)
-        return np.maximum(1 - level / (RINGING * self.around), 0)
+        step, nt = max(self._period // 2, 1), self._p.nt
+        samples = np.arange(0, nt, step)
+        # Two levels, each of the period up to it, centre on the sample.
+        own = self._own.take(np.minimum(np.append(samples, samples[-1] + step) + step // 2 - 1 + step % 2, nt - 1), -1)
+        level = running_mean(own[..., 1:] + own[..., :-1], 3, -2)
+        level /= 2 * RINGING * self._around.take(samples // self._period, -1)
+        return by_sample(at_least(1 - level, 0), step, nt, ramped=True)
 
 
 def _exposure(blocks: Array, around: Array) -> Array:
@@ -100,5 +105,5 @@ def _exposure(blocks: Array, around: Array) -> Array:
     noise = running_mean(past, 3, -2) / np.arange(1, past.shape[-1] + 1, dtype=np.float32)
     coming = np.pad(blocks[..., 1:], [(0, 0)] * (blocks.ndim - 1) + [(0, 1)])
     is_silent = np.logical_and.accumulate(coming <= BREAK_OVER_NOISE * noise, axis=-1)
-    ahead = np.maximum(1 - past / (AROUND_PERIODS * AHEAD * around), 0)
+    ahead = at_least(1 - past / (AROUND_PERIODS * AHEAD * around), 0)
     return around * (1 + ahead * np.where(is_silent, np.float32(SILENCE), np.float32(ONSET)))

@@ -56,7 +56,8 @@ class Estimator:
         self._source = None if source is None else flat_ghost(waves.plane, source)
         self._ghost = cache(partial(_uncertain_ghost, waves.plane, self._source))
         self._component = component
-        self._again: dict[int, list[Array]] = {}
+        self._steps: dict[int, tuple[Array, Array]] = {}
+        self._losses: dict[int, tuple[list[int], Array]] = {}
 
     def _design(self, window: int) -> Design:
         return self._alone(window) if len(self._records) == 1 else self._together(window)
@@ -96,30 +97,36 @@ class Estimator:
         filters = [(on_p * zz - on_z * pz).conj() * scale, (on_z.conj() * pp - on_p.conj() * pz) * scale]
         return Design(filters, np.asarray(rising), strength + np.minimum(p_noise, z_noise) / 2)
 
-    def field(self, second_steps: int = 0) -> Gather:
-        """Each window is designed and filtered in one go, in the cache. Only what `again` needs is kept.
+    def field(self, second_pass: Array | None = None, in_two_steps: bool = False) -> Gather:
+        """Each window is designed and filtered in one go, in the cache. Only what `ringing` needs is kept.
 
-        In one step, the tapers smear some ringing out of the notches. That shows only between isolated events.
+        `second_pass` is by (window, stretch) how much of that will count. In one step, the tapers smear some ringing
+        out of the notches, which shows only between isolated events. `in_two_steps` is for those, and takes all tiles.
         """
         fade = self._waves.plane.above_zero
 
         def kernel(window: int) -> Array:
             filters, ghost, total = self._design(window)
             self._waves.forget(window)
-            if second_steps == 1:
-                self._again[window] = [np.square(power(ghost) / (total + SECOND_DAMPING)) * fade]
-            elif second_steps:
-                self._again[window] = [ghost, ghost.conj() * (fade / (total + SECOND_DAMPING))]
+            if in_two_steps:
+                self._steps[window] = ghost, ghost.conj() * (fade / (total + SECOND_DAMPING))
+            elif second_pass is not None and (chosen := np.flatnonzero(second_pass[window]).tolist()):
+                ghost = np.broadcast_to(ghost, total.shape)[chosen]
+                kept = np.square(power(ghost) / (total[chosen] + SECOND_DAMPING)) * fade
+                self._losses[window] = chosen, (1 - kept) * second_pass[window, chosen, None, None]
             pairs = zip(self._records, filters, strict=True)
             return reduce(np.add, (record.fk[window] * weights for record, weights in pairs))
 
         return self._waves.synthesize(kernel)
 
-    def again(self, field: Gather) -> Gather:
-        """`field` under the ghost that has notches, and inverted."""
-        for responses in zip(*(self._again[window] for window in sorted(self._again)), strict=True):
-            field = self._waves.synthesize(Tiles(self._waves.tiling, field, predict=False).times(responses.__getitem__))
-        return field
+    def ringing(self, field: Gather) -> Gather:
+        """What `field` loses under the ghost that has notches and its inverse."""
+        tiling, kept = self._waves.tiling, field
+        if not self._steps:
+            return self._waves.filter_some(field, self._losses)
+        for responses in zip(*(self._steps[window] for window in sorted(self._steps)), strict=True):
+            kept = self._waves.synthesize(Tiles(tiling, kept, predict=False).times(responses.__getitem__))
+        return field - kept
 
 
 def _uncertain_ghost(plane: PlaneWaves, source: Ghost | None, field: str, depth: float, spread: float) -> Ghost:

@@ -142,7 +142,8 @@ class Slanted:
         waves, smoother, reach, rows = self._waves, self._waves.tiling.smoother, self._reach, self._rows
         count, noise = self._counts[window], noise + TINY
         heard = np.maximum(waves.guide.smooth_power[window] - noise, 0.02 * noise)
-        signal = heard / (smoother.coarsen(waves.mean(gains[..., :count], window)) + np.float32(1e-6))
+        gain = smoother.coarsen(waves.mean(gains[..., :count], window))
+        signal, noise = heard[..., : gain.shape[-1]] / (gain + np.float32(1e-6)), noise[..., : gain.shape[-1]]
         spare = np.minimum(noise, MOST_DAMPING * signal) + DAMPING * signal + error * signal.mean(axis=1, keepdims=True)
         # Each system is scaled to itself, which keeps its products within single precision.
         scale = 1 / spare.max(axis=(1, 2), keepdims=True)

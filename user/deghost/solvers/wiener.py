@@ -11,6 +11,7 @@ from deghost.physics.ghost import echo, ghost_delay, power, sensor_ghost
 from deghost.transforms.local_waves import LocalWaves, Tiles
 from deghost.transforms.parallel import once_per_geometry
 from deghost.transforms.plane_waves import PlaneWaves
+from deghost.transforms.smoothing import at_least
 from deghost.transforms.tapers import hann_step
 
 FLOOR = 1e-3
@@ -85,20 +86,21 @@ def signal_and_dampings(
 ) -> tuple[Array, list[Array]]:
     """The signal's power on the smoother's coarse grid, and by cell each sensor's noise-to-signal ratio."""
     smoother, count = waves.tiling.smoother, gains[0].shape[-1]
-    means, noises = [s.tiles.smooth_power[window] for s in sensors], [s.noise[window] + TINY for s in sensors]
-    # A sensor tells the signal's power the better, the less noise it has.
-    trusts = [1 / (noise + 1e-3 * mean) for mean, noise in zip(means, noises, strict=True)]
-    heard = sum(
-        t * np.maximum(mean - noise, 0.02 * noise) for t, mean, noise in zip(trusts, means, noises, strict=True)
-    )
-    signal = heard / sum(t * (smoother.coarsen(gain) + 1e-6) for t, gain in zip(trusts, gains, strict=True))
+    means, squares = [s.tiles.smooth_power[window] for s in sensors], [smoother.coarsen(gain) for gain in gains]
+    means = [np.ascontiguousarray(mean[..., : squares[0].shape[-1]]) for mean in means]
+    noises = [np.broadcast_to(s.noise[window, ..., : means[0].shape[-1]], means[0].shape) + TINY for s in sensors]
+    heard = [np.maximum(mean - noise, 0.02 * noise) for mean, noise in zip(means, noises, strict=True)]
     floor: Array | float = FLOOR
     if len(sensors) == 1:
-        tiles, notches = sensors[0].tiles, slice(sensors[0].ghost.notches.start, count, 2)
-        clear = tiles.power[window, ..., notches] - noises[0] @ smoother.f.shares[:, notches]
-        floor = least_damping(notch_misfit(clear, gains[0][..., notches]))
+        signal, notches = heard[0] / (squares[0] + 1e-6), slice(sensors[0].ghost.notches.start, count, 2)
+        hiss = sensors[0].noise[window] @ smoother.f.shares[:, notches]
+        floor = least_damping(notch_misfit(sensors[0].tiles.power[window, ..., notches] - hiss, gains[0][..., notches]))
+    else:
+        # A sensor tells the signal's power the better, the less noise it has.
+        trusts = [1 / (noise + 1e-3 * mean) for mean, noise in zip(means, noises, strict=True)]
+        signal = sum(map(np.multiply, trusts, heard)) / sum(t * (g + 1e-6) for t, g in zip(trusts, squares, strict=True))
     dampings = [noise / signal + floor for noise in noises]
-    excess = np.maximum(reduce(np.minimum, dampings) / MOST_DAMPING, 1)
+    excess = at_least(reduce(np.minimum, dampings) / MOST_DAMPING, 1)
     return np.asarray(signal), [smoother.refine(damping / excess, count) for damping in dampings]
 
 
@@ -112,11 +114,12 @@ def notch_misfit(heard: Array, gain: Array) -> Array:
 
     That is where the line through the mean power in the notches and on their flanks meets a squared ghost of 0.
     """
-    means = []
+    means, cells = [], heard.shape[-2] * heard.shape[-1]
+    gain, heard = (np.ascontiguousarray(values).reshape(*values.shape[:-2], cells) for values in (gain, heard))
     for width in NOTCH_WIDTHS:
-        inside = np.maximum(width - gain, 0)
-        area = inside.sum(axis=(-2, -1)).astype(float) + 1e-9
-        means += [(inside * values).sum(axis=(-2, -1)) / area for values in (gain, heard)]
+        inside = at_least(width - gain, 0)
+        area = inside.sum(axis=-1).astype(float) + 1e-9
+        means += [np.vecdot(inside, values) / area for values in (gain, heard)]
     low_gain, low, high_gain, high = means
     left = np.maximum(low * high_gain - high * low_gain, 0)
     return left / (np.maximum(high - low, left / NO_NOTCH[1]) + 1e-100)

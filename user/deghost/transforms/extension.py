@@ -44,11 +44,11 @@ def continuation(series: Array, reach: int) -> Array:
     return longer[order:]
 
 
-def extended(values: Array, reach: int, axis: int, predict: bool = True) -> Array:
-    """`values` with `reach` more samples at each end of `axis`, which are zero unless they are to `predict`."""
-    if not reach:
-        return values
+def past_ends(values: Array, reach: int, axis: int, predict: bool = True) -> tuple[Array, Array]:
+    """The `reach` samples before `values` along `axis`, and those after. They are zero unless they are to `predict`."""
     along = np.moveaxis(values, axis, 0)
-    ends = np.stack([along[:FITTED_SAMPLES][::-1], along[-FITTED_SAMPLES:]], axis=1)
-    ends = continuation(ends, reach) if predict else np.zeros((reach, *ends.shape[1:]), ends.dtype)
-    return np.concatenate([np.moveaxis(ends[::-1, 0], 0, axis), values, np.moveaxis(ends[:, 1], 0, axis)], axis)
+    if predict and reach:
+        ends = continuation(np.stack([along[:FITTED_SAMPLES][::-1], along[-FITTED_SAMPLES:]], axis=1), reach)
+    else:
+        ends = np.zeros((reach, 2, *along.shape[1:]), along.dtype)
+    return np.moveaxis(ends[::-1, 0], 0, axis), np.moveaxis(ends[:, 1], 0, axis)

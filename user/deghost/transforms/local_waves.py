@@ -1,14 +1,14 @@
 """The engine under every method: a gather as the plane waves of its tiles, and the way back."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from deghost.gather import Array, Gather
 from deghost.physics.ghost import power
-from deghost.transforms.extension import extended
+from deghost.transforms.extension import past_ends
 from deghost.transforms.parallel import lazy, once_per_geometry
 from deghost.transforms.plane_waves import CONE, PlaneWaves
 from deghost.transforms.tiling import SMOOTH, Tiling
@@ -29,14 +29,26 @@ class Tiles:
         self.tiling, self.record, self._predict = tiling, record, predict
 
     @lazy
+    def _with_room(self) -> Array:
+        return self.tiling.to_fx(self.record.data, self._predict, self.tiling.margins[0])
+
+    @lazy
     def fx(self) -> Array:
         """(window, channel, frequency)"""
-        return self.tiling.to_fx(self.record.data, self._predict)
+        return self._with_room[:, self.tiling.margins[0] :][:, : self.record.nx]
+
+    @lazy
+    def _continued(self) -> Array:
+        if not (margin := self.tiling.margins[0]):
+            return self.fx
+        spectra = self._with_room
+        spectra[:, :margin], spectra[:, -margin:] = past_ends(self.fx, margin, -2, self._predict)
+        return spectra
 
     @lazy
     def fk(self) -> Array:
         """(window, stretch, wavenumber, frequency)"""
-        return self.tiling.cut(self._extended())
+        return self.tiling.cut(self._continued)
 
     def times(self, response_of: Callable[[int], Array]) -> Callable[[int], Array]:
         """By window, `fk` times a response. A record that is filtered only once is cut as it goes, in the cache."""
@@ -49,11 +61,8 @@ class Tiles:
         """`fk`, without making all of it at once."""
         if "fk" in vars(self):
             return self.fk.__getitem__
-        longer = self._extended()
+        longer = self._continued
         return lambda window: self.tiling.cut(longer[window])
-
-    def _extended(self) -> Array:
-        return extended(self.fx, self.tiling.margins[0], -2, self._predict)
 
     @lazy
     def power(self) -> Array:
@@ -85,15 +94,18 @@ class LocalWaves:
         return self._latest
 
     def _alias_weights(self, lines: "_Lines", window: int) -> Array:
+        """As (stretch, alias, wavenumber, frequency), the shares of all aliases but the first."""
         if window not in self._weights:
             heard = self.guide.power[window]
-            by_slowness = heard.reshape(len(heard), -1).take(lines.cells, axis=1, mode="clip").sum(axis=-1)
+            along = heard.reshape(len(heard), -1).take(lines.cells, axis=1, mode="wrap")
+            by_slowness = along @ np.ones(along.shape[-1], np.float32)
             by_slowness /= by_slowness.max(axis=1, keepdims=True) + np.float32(1e-36)
             strengths = np.zeros((len(heard), len(lines.cells) + 1), np.float32)
             strengths[:, :-1] = (by_slowness + np.float32(LEAST_POWER)) ** self._focus
-            weights = strengths.take(lines.of_alias, axis=1, mode="clip")
-            weights *= lines.passed
-            weights /= weights.sum(axis=1, keepdims=True)
+            claims = strengths.take(lines.of_alias, axis=1, mode="wrap")
+            claims *= lines.passed
+            weights = np.zeros((len(heard), claims.shape[1] - 1, *heard.shape[1:]), np.float32)
+            weights[..., lines.first :] = claims[:, 1:] / reduce(np.add, claims.swapaxes(0, 1))[:, None]
             self._weights[window] = weights
         return self._weights[window]
 
@@ -105,13 +117,12 @@ class LocalWaves:
         """A response by alias, or by (stretch, alias), on the tiles of one window. It may lack the top frequencies."""
         if self._lines is None or response.shape[-1] <= self._lines.first:
             return response[..., 0, :, :]
-        first, weights = self._lines.first, self._alias_weights(self._lines, window)
-        weights = weights[..., : response.shape[-1] - first]
-        mixed = np.empty((len(weights), *response.shape[-2:]), response.dtype)
-        mixed[..., :first] = response[..., 0, :, :first]
-        np.multiply(weights[:, 0], response[..., 0, :, first:], out=mixed[..., first:])
-        for alias, start in enumerate(self._lines.starts[1:], 1):
-            mixed[..., start:] += weights[:, alias, :, start - first :] * response[..., alias, :, start:]
+        # Whole rows are several times as fast as the parts of them that have an alias.
+        weights, first = self._alias_weights(self._lines, window)[..., : response.shape[-1]], response[..., 0, :, :]
+        mixed = weights[:, 0] * (response[..., 1, :, :] - first)
+        for alias in range(2, np.searchsorted(self._lines.starts, response.shape[-1])):
+            mixed += weights[:, alias - 1] * (response[..., alias, :, :] - first)
+        mixed += first
         return mixed
 
     @property
@@ -121,11 +132,10 @@ class LocalWaves:
 
     def alias_shares(self, window: int) -> Array:
         """As (stretch, alias, wavenumber, frequency), how each cell's power is divided."""
-        shares = np.zeros((len(self.tiling.stretches), *self.plane.kx.shape), np.float32)
-        shares[:, 0] = 1
-        if self._lines is not None:
-            shares[..., self._lines.first :] = self._alias_weights(self._lines, window)
-        return shares
+        if self._lines is None:
+            return np.ones((len(self.tiling.stretches), *self.plane.kx.shape), np.float32)
+        others = self._alias_weights(self._lines, window)
+        return np.concatenate([(1 - others.sum(axis=1, keepdims=True)).clip(0, 1), others], axis=1)
 
     def gather(self, spectra_of: Callable[[int], Array]) -> Gather:
         """From each window's (channel, frequency)."""
@@ -143,6 +153,20 @@ class LocalWaves:
 
     def filter(self, record: Gather, response: Array) -> Gather:
         return self.synthesize(self.tiles(record).times(partial(self.mean, response)))
+
+    def filter_some(self, record: Gather, responses: dict[int, tuple[list[int], Array]]) -> Gather:
+        """By window, some stretches and their responses. All other tiles, and the record past its ends, count as 0."""
+        tiling = self.tiling
+        if not responses:
+            return record * 0
+        windows = sorted(responses)
+        spectra = dict(zip(windows, tiling.to_fx(record.data, False, tiling.margins[0], windows), strict=True))
+
+        def filtered(window: int) -> Array:
+            stretches, response = responses[window]
+            return tiling.from_fk(tiling.cut(spectra[window], stretches).__imul__(response), stretches)
+
+        return record.like(tiling.from_fx(filtered, windows))
 
 
 class _Lines(NamedTuple):
@@ -173,5 +197,5 @@ def _slowness_lines(plane: PlaneWaves) -> _Lines:
     is_spare = kx > plane.reach[first:] * (1 + 1e-6)
     starts = [first + int(np.argmax(~spare.all(axis=0))) for spare in is_spare]
     return _Lines(
-        (rows * len(k) + np.arange(len(k)))[:, ::2], np.where(is_spare, 2 * half + 1, nearest), passed, starts
+        (rows * len(k) + np.arange(len(k)))[:, ::2].copy(), np.where(is_spare, 2 * half + 1, nearest), passed, starts
     )

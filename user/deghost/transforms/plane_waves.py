@@ -19,6 +19,8 @@ GHOST_COSINE, SECANT_COSINE = 0.2, 0.26
 SLOWEST_CYCLES = 1.5
 SMEARED_CELLS = 1.0
 MOST_ALIASES = 12
+RECORDED_SHARE = 0.85
+"""Of the Nyquist frequency. Recording filters leave too little above it to be worth one more alias."""
 ALIASED_OBLIQUITY = 2.5
 ALL = slice(None)
 
@@ -98,18 +100,25 @@ class PlaneWaves:
         return (self._sampled + period * np.round((centre - self._sampled) / period)).astype(np.float32)
 
     @cached_property
+    def _aliases(self) -> int:
+        """The most that a cell has."""
+        if self.vlmo is not None or not self.is_local or self.tiling.nk == 1:
+            return 1
+        k = 2 * np.pi * min(self.f[-1], RECORDED_SHARE / (2 * self.tiling.grid.dt)) / self.water.vel
+        return min(int(CONE * k / self._nyquist) + 1, MOST_ALIASES)
+
+    @cached_property
     def reach(self) -> Array:
         """By frequency, the largest kx among the aliases."""
-        cone = np.clip(CONE * self.omega.real / self.water.vel, self._nyquist, MOST_ALIASES * self._nyquist)
+        cone = np.clip(CONE * self.omega.real / self.water.vel, self._nyquist, 0.999 * self._aliases * self._nyquist)
         return cone * 1.0001  # So that rounding treats a wave on the edge as it does its mirror image.
 
     @cached_property
     def kx(self) -> Array:
         """Cells differ in their number of aliases; the spare ones lie beyond `reach`."""
-        if self.vlmo is not None or not self.is_local or self.tiling.nk == 1:
+        if self._aliases == 1:
             return self.steered_kx[None]
-        period = 2 * self._nyquist
-        aliases = np.arange(int(self.reach[-1] / self._nyquist) + 1)[:, None, None]
+        period, aliases = 2 * self._nyquist, np.arange(self._aliases)[:, None, None]
         orders = np.ceil((-self.reach - self._sampled) / period) + aliases
         return (self._sampled + period * orders).astype(np.float32)
 

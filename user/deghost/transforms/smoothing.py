@@ -1,5 +1,7 @@
 """Local means."""
 
+import math
+
 import numpy as np
 
 from deghost.gather import Array
@@ -29,15 +31,26 @@ class Smoother:
         self.k, self.f = Coarse(shape[0], steps[0], periodic=True), Coarse(shape[1], steps[1])
 
     def coarsen(self, values: Array) -> Array:
-        """`values` may stop short of the last frequency; the last that is there then goes on."""
+        """`values` may stop short of the last frequency. Their last one then goes on, as far as `refine` needs it."""
         means, count = self.f.means, values.shape[-1]
         if count < means.shape[1]:
             means = np.column_stack([means[:, : count - 1], means[:, count - 1 :].sum(axis=1)])
-        return self.k.means @ times_matrix(values, means.T)
+            means = means[: np.searchsorted(self.f.nodes, count - 1) + 1]
+        by_f = times_matrix(values, means.T)
+        return _periodic_triangle(by_f) if len(self.k.nodes) == by_f.shape[-2] > 2 else self.k.means @ by_f
 
     def refine(self, coarse: Array, frequencies: int | None = None) -> Array:
         by_k = coarse if coarse.shape[-2] == self.k.shares.shape[1] else self.k.shares.T @ coarse
-        return times_matrix(by_k, self.f.shares[:, :frequencies])
+        return times_matrix(by_k, self.f.shares[: coarse.shape[-1], :frequencies])
+
+
+def _periodic_triangle(values: Array) -> Array:
+    """`Coarse.means` with a node at each sample of axis -2, at a fraction of the matrix's cost."""
+    ring = np.concatenate([values[..., -1:, :], values, values[..., :1, :]], axis=-2)
+    pairs = ring[..., 1:, :] + ring[..., :-1, :]
+    means = pairs[..., 1:, :] + pairs[..., :-1, :]
+    means *= 0.25
+    return means
 
 
 def times_matrix(values: Array, matrix: Array) -> Array:
@@ -60,13 +73,16 @@ def running_mean(values: Array, size: int, axis: int, lag: int = 0) -> Array:
     before, after = size // 2 + lag, size // 2 - lag
     ends = np.arange(-before, 0), np.arange(count, count + after)
     head, tail = (values.take(np.minimum(end % (2 * count), ~end % (2 * count)), axis) for end in ends)
-    sums = np.concatenate([head, values, tail], axis)
-    total, done, width = sums[*lead, :count], 1, 1
+    padded = np.ascontiguousarray(np.concatenate([head, values, tail], axis))
+    # As one long row, which is faster than many. The sums that run across two rows are left out at the end.
+    sums, step = padded.ravel(), math.prod(values.shape[len(lead) + 1 :])
+    total, done, width = sums[: len(sums) - (size - 1) * step], 1, 1
     while done < size:
-        sums, width = sums[*lead, :-width] + sums[*lead, width:], 2 * width
+        sums, width = sums[: -width * step] + sums[width * step :], 2 * width
         if size & width:
-            total, done = total + sums[*lead, done : done + count], done + width
-    return total * (1 / size)
+            total += sums[done * step :][: len(total)]
+            done += width
+    return padded[*lead, :count] * (1 / size)
 
 
 def running_max(values: Array, size: int) -> Array:
@@ -106,7 +122,13 @@ def block_means(values: Array, size: int) -> Array:
     return np.concatenate([means, values[..., whole:].mean(axis=-1, keepdims=True)], axis=-1)
 
 
-def by_sample(blocks: Array, size: int, count: int) -> Array:
-    """Each block's value on its `size` samples, `count` in all."""
-    pairs = np.stack([blocks, blocks], axis=-1)
-    return times_matrix(pairs, np.full((2, size), 0.5, np.float32)).reshape(*blocks.shape[:-1], -1)[..., :count]
+def by_sample(blocks: Array, size: int, count: int, ramped: bool = False) -> Array:
+    """Each block's value on its `size` samples, `count` in all. If `ramped`, it runs on to the next block's value."""
+    pairs = np.stack([blocks, np.concatenate([blocks[..., 1:], blocks[..., -1:]], axis=-1)], axis=-1)
+    ramp = np.arange(size, dtype=np.float32) * np.float32(ramped / size)
+    return times_matrix(pairs, np.stack([1 - ramp, ramp])).reshape(*blocks.shape[:-1], -1)[..., :count]
+
+
+def at_least(values: Array, least: float) -> Array:
+    """np.maximum is four times as slow against a number."""
+    return values.clip(least, np.inf)

@@ -13,10 +13,10 @@ import numpy as np
 
 from deghost.gather import Array, Grid
 from deghost.transforms import fft
-from deghost.transforms.extension import extended
+from deghost.transforms.extension import past_ends
 from deghost.transforms.parallel import THREADS, thread_map
 from deghost.transforms.smoothing import Smoother
-from deghost.transforms.windows import Windows
+from deghost.transforms.windows import Windows, overlap_add
 
 
 class Shape(NamedTuple):
@@ -128,17 +128,26 @@ class Tiling:
     def _padded_tapers(self) -> Array:
         return np.pad(self.times.tapers, ((0, 0), (0, self.nfft - self.times.size)))
 
-    def to_fx(self, data: Array, predict: bool = True) -> Array:
-        """From (..., channel, time) to (window, ..., channel, frequency)."""
-        data = extended(data * self._fade if self.decay else data, self.margins[1], -1, predict)
-        spectra = np.empty((len(self.times), *data.shape[:-1], len(self.f)), np.complex64)
+    def to_fx(self, data: Array, predict: bool = True, margin: int = 0, windows: Sequence[int] = ()) -> Array:
+        """From (..., channel, time) to (window, ..., channel, frequency), with `margin` silent channels each side."""
+        data = data * self._fade if self.decay else data
+        before, after = past_ends(data, self.margins[1], -1, predict)
+        parts = (before, 0), (data, self.margins[1]), (after, self.margins[1] + self.grid.nt)
+        channels, windows = data.shape[-2], windows or range(len(self.times))
+        spectra = np.empty((len(windows), *data.shape[:-2], channels + 2 * margin, len(self.f)), np.complex64)
+        spectra[..., :margin, :] = spectra[..., margin + channels :, :] = 0
         padded = np.zeros((*data.shape[:-1], self.nfft), np.float32)
-        for window, (span, taper) in enumerate(zip(self.times.spans, self.times.tapers, strict=True)):
-            np.multiply(data[..., span], taper, out=padded[..., : self.times.size])
+        for window, out in zip(windows, spectra[..., margin : margin + channels, :], strict=True):
+            span, taper = self.times.spans[window], self.times.tapers[window]
+            for part, first in parts:
+                start, stop = max(span.start, first), min(span.stop, first + part.shape[-1])
+                if start < stop:
+                    own = slice(start - span.start, stop - span.start)
+                    np.multiply(part[..., start - first : stop - first], taper[own], out=padded[..., own])
             if len(self.f) > self.nfft // 2:
-                fft.rfft(padded, out=spectra[window])
+                fft.rfft(padded, out=out)
             else:
-                spectra[window] = fft.rfft(padded)[..., : len(self.f)]
+                out[...] = fft.rfft(padded)[..., : len(self.f)]
         return spectra
 
     def from_fx(self, spectra_of: Callable[[int], Array], windows: Sequence[int] | None = None) -> Array:
@@ -147,47 +156,53 @@ class Tiling:
         def piece(window: int) -> Array:
             samples = fft.irfft(spectra_of(window), self.nfft)
             samples *= self._padded_tapers[window]
-            return samples[..., : self.times.size]
+            return samples
 
-        windows, spans = windows or range(len(self.times)), self.times.spans
+        windows, data, filled = windows or range(len(self.times)), np.zeros(0, np.float32), 0
         pieces = thread_map(piece, windows) if THREADS.get() > 1 else map(piece, windows)
-        data = np.zeros(0, np.float32)
         for window, tapered in zip(windows, pieces, strict=True):
-            data = data if data.size else np.zeros((*tapered.shape[:-1], self.times.length), np.float32)
-            data[..., spans[window]] += tapered
-        data = data[..., self.margins[1] :][..., : self.grid.nt]
+            data = data if data.size else np.empty((*tapered.shape[:-1], self.grid.nt), np.float32)
+            start = self.times.starts[window] - self.margins[1]
+            filled = overlap_add(data, filled, tapered[..., : self.times.size], start)
+        data[..., filled:] = 0
         return data / self._fade if self.decay else data
 
     def to_fk(self, spectra: Array) -> Array:
         """From (..., channel, frequency) to (..., stretch, wavenumber, frequency)."""
-        return self.cut(extended(spectra, self.margins[0], -2))
+        before, after = past_ends(spectra, self.margins[0], -2)
+        return self.cut(np.concatenate([before, spectra, after], axis=-2))
 
-    def cut(self, spectra: Array) -> Array:
-        """`to_fk` for a cable that has its margins."""
-        stretches = self.stretches
+    def cut(self, spectra: Array, stretches: Sequence[int] | None = None) -> Array:
+        """`to_fk` for a cable that has its margins, on some `stretches` or on all."""
+        size, chosen = self.stretches.size, stretches or range(len(self.stretches))
         if self.nk == 1:
-            return spectra[..., None, :].astype(np.complex64)
-        parts, tapers = np.ascontiguousarray(spectra, np.complex64).view(np.float32), stretches.tapers
-        tiles: Array = np.zeros((*spectra.shape[:-2], len(stretches), self.nk, spectra.shape[-1]), np.complex64)
-        for index, span in enumerate(stretches.spans):
-            tapered = tiles[..., index, : stretches.size, :].view(np.float32)
-            np.multiply(parts[..., span, :], tapers[index, :, None], out=tapered)
+            return spectra.take(chosen, axis=-2)[..., None, :].astype(np.complex64, copy=False)
+        parts = np.ascontiguousarray(spectra, np.complex64).view(np.float32)
+        tiles: Array = np.empty((*spectra.shape[:-2], len(chosen), self.nk, spectra.shape[-1]), np.complex64)
+        tiles[..., size:, :] = 0
+        for place, index in enumerate(chosen):
+            tapered, taper = tiles[..., place, :size, :].view(np.float32), self.stretches.tapers[index, :, None]
+            np.multiply(parts[..., self.stretches.spans[index], :], taper, out=tapered)
         return fft.fft(tiles, axis=-2, overwrite=True)
 
-    def from_fk(self, tiles: Array) -> Array:
-        """Undo `to_fk`. `tiles` are overwritten."""
-        return self.join(fft.ifft(tiles, axis=-2, overwrite=True))
+    def from_fk(self, tiles: Array, stretches: Sequence[int] | None = None) -> Array:
+        """Undo `to_fk` or `cut`. `tiles` are overwritten."""
+        return self.join(fft.ifft(tiles, axis=-2, overwrite=True), stretches)
 
-    def join(self, stretches: Array) -> Array:
+    def join(self, pieces: Array, stretches: Sequence[int] | None = None) -> Array:
         """From tapered (..., stretch, channel, frequency), which are overwritten, to the cable's own channels."""
         if self.nk == 1:
-            return stretches[..., 0, :]
-        parts = np.ascontiguousarray(stretches, np.complex64).view(np.float32)[..., : self.stretches.size, :]
-        parts *= self.stretches.tapers[..., None]
-        joined = np.zeros((*parts.shape[:-3], self.stretches.length, stretches.shape[-1]), np.complex64)
-        for index, span in enumerate(self.stretches.spans):
-            joined[..., span, :] += parts[..., index, :, :].view(np.complex64)
-        return joined[..., self.margins[0] :, :][..., : self.grid.nx, :]
+            by_trace = np.zeros((*pieces.shape[:-3], self.grid.nx, pieces.shape[-1]), pieces.dtype)
+            by_trace[..., stretches or slice(None), :] = pieces[..., 0, :]
+            return by_trace
+        parts = np.ascontiguousarray(pieces, np.complex64).view(np.float32)[..., : self.stretches.size, :]
+        joined, filled = np.empty((*parts.shape[:-3], self.grid.nx, parts.shape[-1]), np.float32), 0
+        for place, index in enumerate(stretches or range(len(self.stretches))):
+            tapered = parts[..., place, :, :]
+            tapered *= self.stretches.tapers[index, :, None]
+            filled = overlap_add(joined.mT, filled, tapered.mT, self.stretches.starts[index] - self.margins[0])
+        joined[..., filled:, :] = 0
+        return joined.view(np.complex64)
 
     def by_stretch(self, values: Array) -> Array:
         """One value for each channel as (stretch, padded channel); those at the ends go on."""
@@ -203,10 +218,11 @@ class Tiling:
 
     def noise_gain(self, live: Array | None = None) -> Array:
         """As (window, stretch), the f-k power of white noise with unit variance on the `live` samples."""
-        fade, times, stretches = np.pad(np.square(self._fade), self.margins[1]), self.times, self.stretches
-        weights = np.zeros((times.length, len(times)), np.float32)
-        for window, span in enumerate(times.spans):
-            weights[span, window] = times.shares[window] * fade[span]
-        weights = weights[self.margins[1] :][: self.grid.nt]
-        by_channel = np.tile(weights.sum(axis=0), (self.grid.nx, 1)) if live is None else live @ weights
-        return (stretches.split(np.pad(by_channel.T, ((0, 0), (self.margins[0],) * 2))) * stretches.shares).sum(axis=-1)
+        fade, stretches = np.square(self._fade), self.stretches
+        by_channel = np.zeros((len(self.times), stretches.length), np.float32)
+        own = by_channel[:, self.margins[0] :][:, : self.grid.nx]
+        for window, (start, shares) in enumerate(zip(self.times.starts - self.margins[1], self.times.shares, strict=True)):
+            span = slice(max(start, 0), max(start + self.times.size, 0))
+            weights = fade[span] * shares[span.start - start :][: len(fade[span])]
+            own[window] = weights.sum() if live is None else live[:, span] @ weights
+        return (stretches.split(by_channel) * stretches.shares).sum(axis=-1)

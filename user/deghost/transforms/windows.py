@@ -58,3 +58,18 @@ class Windows:
     def blend(self, values: Array) -> Array:
         """One value for each window along the last axis, as a smooth curve."""
         return self.merge(np.broadcast_to(values[..., None], (*values.shape, self.size)))
+
+
+def overlap_add(total: Array, filled: int, piece: Array, start: int) -> int:
+    """Add `piece` from `start` on along the last axis of `total`, of which only the first `filled` samples are set.
+
+    Returns how many are set then. Pieces come in order, and may stick out at either end.
+    """
+    first, stop = max(start, 0), min(start + piece.shape[-1], total.shape[-1])
+    if stop <= first:
+        return filled
+    shared = min(max(filled, first), stop)
+    total[..., filled:first] = 0
+    total[..., first:shared] += piece[..., first - start : shared - start]
+    total[..., shared:stop] = piece[..., shared - start : stop - start]
+    return max(stop, filled)

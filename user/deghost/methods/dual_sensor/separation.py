@@ -14,6 +14,7 @@ from deghost.physics.ghost import upgoing_part
 from deghost.physics.water import SEAWATER, Water
 from deghost.solvers.envelope import FILTER_ERROR
 from deghost.transforms.depth_nodes import at_local_depth
+from deghost.transforms.smoothing import at_least
 from deghost.transforms.tiling import PLAIN
 
 
@@ -75,13 +76,14 @@ def scaled_sensors(shot: Shot[Gather], secant: Array) -> Callable[[int], tuple[A
     if not shot.plane.is_local:
         return lambda window: (p.fk[window], vz.fk[window] * secant[0])
     on_p, on_vz = (
-        np.maximum(1 - shot.noise(name).by_tile / (shot.tiles(name).smooth_power + np.float32(1e-30)), 0)
+        at_least(1 - shot.noise(name).by_tile / (shot.tiles(name).smooth_power + np.float32(1e-30)), 0)
         for name in ("p", "vz")
     )
     cone, refine = shot.plane.in_cone, waves.tiling.smoother.refine
+    beyond_cone = secant - cone
     return lambda window: (
         p.fk[window] * np.maximum(refine(on_p[window]), cone),
-        vz.fk[window] * (cone + refine(on_vz[window]) * (waves.mean(secant, window) - cone)),
+        vz.fk[window] * (cone + refine(on_vz[window]) * waves.mean(beyond_cone, window)),
     )
 
 

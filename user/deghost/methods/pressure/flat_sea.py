@@ -17,6 +17,7 @@ from deghost.solvers.inversion import MODEL_ERROR, Inversion
 from deghost.solvers.slanted import SLANTED, Slanted, slant_reach
 from deghost.solvers.wiener import Sensor, flat_ghost, weighted_sum
 from deghost.transforms.depth_nodes import at_local_depth
+from deghost.transforms.tapers import hann_step
 
 METHODS = ("adaptive", "regularized", "complex")
 COMPONENTS = ("p", "vz")
@@ -24,6 +25,8 @@ ESTIMATED_DEPTH_ERROR = 3e-3
 """The `eps` for depths that were picked from the data."""
 ISOLATED_EVENTS, ISOLATED_PASSES = 0.15, 3
 """The `Shot.density` under which more work on the notches pays, and a slanted cable's passes there."""
+WORTH_A_SECOND_PASS = (0.2, 0.35)
+"""A tile's mean `Envelope.doubt`. Events that follow each other closely leave less than this between them."""
 DECAY = 1.0
 """Low, because a damped inverse also rings backwards, and what wraps around grows as the fade is undone."""
 
@@ -120,7 +123,11 @@ def estimated(shot: Shot[Gather], cable: float | TileDepths, component: str = "p
         return estimator.field()
     if len(sensors) > 1 and shot.source is None:
         return shot.confine(estimator.field(), FILTER_ERROR)
-    return shot.envelope.refine(estimator.field(1 if shot.density > ISOLATED_EVENTS else 2), estimator.again)
+    if shot.density <= ISOLATED_EVENTS:
+        return shot.refine(estimator.field(in_two_steps=True), estimator.ringing)
+    tiling = shot.plane.tiling
+    doubt = tiling.noise_gain(shot.envelope.doubt) / (tiling.noise_gain() + np.float32(1e-9))
+    return shot.refine(estimator.field(hann_step(doubt, *WORTH_A_SECOND_PASS)), estimator.ringing)
 
 
 def solved(shot: Shot[Gather], inversion: Inversion) -> Gather:
@@ -129,9 +136,7 @@ def solved(shot: Shot[Gather], inversion: Inversion) -> Gather:
 
     if not shot.plane.is_local or (len(shot.plane.tiling.times) == 1 and inversion.has_sea):
         return shot.confine(inverse(shot.p), INVERSE_ERROR)
-    return shot.envelope.refine(
-        inverse(shot.p), lambda up: inverse(shot.waves.gather(inversion.ghosted(up).__getitem__))
-    )
+    return shot.refine(inverse(shot.p), lambda up: up - inverse(shot.waves.gather(inversion.ghosted(up).__getitem__)))
 
 
 def upgoing_spectra(shot: Shot[Gather], depth: Depth, frequencies: int) -> Callable[[int], Array]:
