@@ -30,6 +30,7 @@ DECAY_POWERS = (1.0, 4.0)
 WITNESSES = (0.2, 0.4)
 """The shares of the fitted channels that must agree on a part of the wavelet, for it to count at all and in full."""
 STIFFNESS = 3.0
+DELAY_NODES = 6
 
 
 class DirectPath(NamedTuple):
@@ -111,8 +112,9 @@ def _stack_power(traces: Array, shifts: Array) -> Array:
     """For each row of `shifts`, how well the traces add up once each is advanced by that many samples."""
     size = 2 * traces.shape[1]
     spectra = np.fft.rfft(_unit(traces), size).astype(np.complex64)[:, : size // 3]
-    advances = phasor(2 * np.pi * shifts[..., None] * fft.rfftfreq(size)[: size // 3])
-    return power((spectra * advances).sum(axis=1)).sum(axis=1)
+    omega = (2 * np.pi * fft.rfftfreq(size)[: size // 3]).astype(np.float32)
+    advances = phasor(omega[:, None, None] * shifts.astype(np.float32))
+    return power(advances @ spectra.T[..., None]).sum(axis=0)[:, 0]
 
 
 def _unit(traces: Array) -> Array:
@@ -121,14 +123,16 @@ def _unit(traces: Array) -> Array:
 
 def _cut(traces: Array, starts: Array, size: int) -> Array:
     """`size` samples of each trace from its own start on, with zeros outside the record."""
+    nt = traces.shape[1]
     places = starts[:, None] + np.arange(size)
-    inside = places.clip(0, traces.shape[1] - 1)
-    return np.take_along_axis(traces, inside, axis=1) * (places == inside)
+    inside = places.clip(0, nt - 1)
+    return traces.take(inside + nt * np.arange(len(traces))[:, None]) * (places == inside)
 
 
 def _delayed(traces: Array, samples: Array) -> Array:
     size = traces.shape[1]
-    return fft.irfft(fft.rfft(traces) * phasor(-2 * np.pi * np.outer(samples, fft.rfftfreq(size))), size)
+    phases = np.outer(samples.astype(np.float32), (-2 * np.pi * fft.rfftfreq(size)).astype(np.float32))
+    return fft.irfft(fft.rfft(traces) * phasor(phases), size)
 
 
 def _aligned(traces: Array, starts: Array, size: int) -> Array:
@@ -158,12 +162,21 @@ def fit_direct(traces: Array, path: DirectPath) -> Array:
     other = np.square(missed - along @ bases).sum(axis=1, keepdims=True)
     own = np.square(amplitudes * np.linalg.norm(wavelet[:head]))
     along *= own / (own + STIFFNESS * (other + 0.25 * np.square(along).sum(axis=1, keepdims=True)) + np.float32(1e-36))
-    model = amplitudes * wavelet + along / (np.linalg.norm(shapes[:, :head], axis=1) + np.float32(1e-30)) @ shapes
+    weights = along / (np.linalg.norm(shapes[:, :head], axis=1) + np.float32(1e-30))
+    weights[:, :1] += amplitudes
     whole = np.floor(starts).astype(int)
     direct = np.zeros((len(traces), nt + 2 * size), np.float32)
     places = sliding_window_view(direct, size, axis=1, writeable=True)
-    places[np.arange(len(traces)), whole.clip(-size, nt) + size] = _delayed(model, starts - whole)
+    places[np.arange(len(traces)), whole.clip(-size, nt) + size] = _delayed_sums(shapes, weights, starts - whole)
     return direct[:, size:-size]
+
+
+def _delayed_sums(shapes: Array, weights: Array, fractions: Array) -> Array:
+    """`weights @ shapes`, each row delayed by its fraction of a sample. A few delays give all others as polynomials."""
+    nodes = (1 + np.cos(np.pi * (np.arange(DELAY_NODES) + 0.5) / DELAY_NODES)) / 2
+    shares = (np.vander(fractions, DELAY_NODES) @ np.linalg.inv(np.vander(nodes))).astype(np.float32)
+    delayed = _delayed(np.repeat(shapes, DELAY_NODES, axis=0), np.tile(nodes, len(shapes)))
+    return (weights[..., None] * shares[:, None]).reshape(len(weights), -1) @ delayed
 
 
 def _common_wavelet(traces: Array, amplitudes: Array, period: float) -> Array:

@@ -18,7 +18,7 @@ def dead_channels(data: Array) -> Array:
     """Which channels are all zero, in narrow gaps. A wide gap, or a mostly empty cable, is taken as silence."""
     dead = np.asarray(data[..., data.shape[-1] // 2] == 0)
     dead[dead] = ~data[dead].any(axis=-1)
-    for cable in dead.reshape(-1, dead.shape[-1]):
+    for cable in dead.reshape(-1, dead.shape[-1]) if dead.any() else ():
         empty = np.flatnonzero(cable)
         for gap in np.split(empty, np.flatnonzero(np.diff(empty) > 1) + 1):
             cable[gap] = len(gap) <= WIDEST_GAP and 2 * len(empty) <= len(cable)

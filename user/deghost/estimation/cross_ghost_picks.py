@@ -17,6 +17,7 @@ from deghost.transforms.tapers import hann_step
 STEEPEST = np.radians(80)
 DELAYS_PER_PERIOD = 10
 REFLECTIVITIES = np.linspace(0.6, 1, 9, dtype=np.float32)
+AROUND = np.array([-1, 0, 1])[:, None, None]
 TRUSTED_FIT = (0.7, 0.9)
 TRUSTED_GAIN = (0.02, 0.2)
 
@@ -94,27 +95,26 @@ def _search(model: Model, spectra: list[Array], search: Search, deepest: float, 
 
     def one_slowness(index: int) -> Picks:
         p, z, *rest = (spectrum[:, index] for spectrum in spectra)
-        agreement = (p * rest[0].conj()).real.sum(axis=-1) if rest else np.ones(p.shape[:-1])
+        agreement = np.vecdot(rest[0], p).real if rest else np.ones(p.shape[:-1])
         side = np.where(agreement < 0, -1, 1).astype(np.float32)
         products = spectral_products(p, z, rest[0] * side[..., None] if rest else None)
-        energy = power(np.stack([p, z, *rest])).sum(axis=(0, -1)) + np.float32(1e-20)
+        energy = np.sum([np.vecdot(one, one).real for one in (p, z, *rest)], axis=0) + np.float32(1e-20)
         cosine = cells.slants.cosine[index]
         # A trace also holds the waves of its neighbours, whose delays may be longer.
         delays = np.linspace(0, longest * max(cosine, 0.4), count + 1, dtype=np.float32)[1:]
         trial = model.trial(delays[:, None], angles, model.water.r0, cells.f, cosine)
-        fit = explained_energy(products / energy[..., None] + np.float32(1e-12), trial, cells.omega)
-        row, column = np.unravel_index(fit.reshape(*energy.shape, -1).argmax(axis=-1), fit.shape[-2:])
-        cell = np.indices(energy.shape)
-
-        def near(rows: int, columns: int) -> Array:
-            return fit[
-                (*cell, np.clip(row + rows, 0, count - 1), np.clip(np.abs(column + columns), 0, len(angles) - 1))
-            ]
-
-        best, delay, angle = near(0, 0), delays[row], angles[column]
+        products /= energy[..., None]
+        products += np.float32(1e-12)
+        fit = explained_energy(products, trial, cells.omega)
+        row, column = np.divmod(fit.reshape(*energy.shape, -1).argmax(axis=-1), len(angles))
+        first = count * len(angles) * np.arange(energy.size).reshape(energy.shape)
+        rows = len(angles) * np.minimum(np.maximum(row + AROUND, 0), count - 1)
+        columns = np.minimum(np.abs(column + AROUND), len(angles) - 1)
+        by_delay, by_angle = fit.take(first + rows + column), fit.take(first + rows[1] + columns)
+        best, delay, angle = by_delay[1], delays[row], angles[column]
         if search.refine and len(angles) > 1:
-            delay = delay + vertex(near(-1, 0), best, near(1, 0)) * delays[0]
-            angle = angle + vertex(near(0, -1), best, near(0, 1)) * angles[1]
+            delay = delay + vertex(*by_delay) * delays[0]
+            angle = angle + vertex(*by_angle) * angles[1]
         inline_cost = 1 - fit[..., 0].max(axis=-1)
         gain = 1 - (1 - best) / np.maximum(inline_cost, 1e-6)
         confidence = hann_step(best, *TRUSTED_FIT) * (cosine > 0)

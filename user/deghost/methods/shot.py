@@ -47,6 +47,8 @@ class Shot(Generic[G]):
     focus: int
     source: float | None = None
     """The source's depth, if its ghost is to go too."""
+    guide: str = "p"
+    """The sensor that tells the aliases apart."""
     _tiles: dict[str, Tiles] = field(default_factory=dict)
     noises: dict[str, Noise] = field(default_factory=dict)
 
@@ -64,7 +66,7 @@ class Shot(Generic[G]):
 
     @lazy
     def waves(self) -> LocalWaves:
-        return LocalWaves(self.plane, self.tiles("p"), self.focus)
+        return LocalWaves(self.plane, self.tiles(self.guide), self.focus)
 
     @lazy
     def envelope(self) -> Envelope:
@@ -106,10 +108,15 @@ class Shot(Generic[G]):
 
     def with_tiles(self, shape: Shape) -> Self:
         """The same records, to be transformed anew."""
-        tiling = Tiling.local(self.p.grid, self.period, self.water.vel, 0.0, shape)
-        return replace(
-            self, plane=plane_waves(tiling, self.water, self.plane.vlmo, self.plane.py), _tiles={}, noises={}
-        )
+        return self._on(Tiling.local(self.p.grid, self.period, self.water.vel, 0.0, shape))
+
+    def with_band(self, fmax: float) -> Self:
+        """The same records and tiles, to be transformed anew and only up to `fmax` Hz."""
+        return self._on(replace(self.plane.tiling, fmax=fmax))
+
+    def _on(self, tiling: Tiling) -> Self:
+        plane = plane_waves(tiling, self.water, self.plane.vlmo, self.plane.py)
+        return replace(self, plane=plane, _tiles={}, noises={})
 
     def with_plane(self, **changes: Any) -> Self:
         """With other water, or another crossline slowness. What was transformed and measured stays."""
@@ -136,7 +143,7 @@ class Shot(Generic[G]):
             up.data[self.stray.channels] += self.stray.traces * self.envelope.share
         return up
 
-    def refine(self, first: Gather, ringing: Callable[[Gather], Gather]) -> Gather:
+    def refine(self, first: G, ringing: Callable[[G], G]) -> G:
         """See `Envelope.refine`."""
         return self._with_stray(self.envelope.refine(first, ringing))
 

@@ -45,8 +45,8 @@ def upgoing_part(p: Field, scaled_vz: Field) -> Field:
     return (p - scaled_vz) * 0.5
 
 
-def power(values: Array) -> Array:
-    squares = np.abs(values)
+def power(values: Array, out: Array | None = None) -> Array:
+    squares = np.abs(values, out=out)
     squares *= squares
     return squares
 

@@ -14,7 +14,7 @@ def vertical_wavenumber(omega: Array | complex, vel: float, kx: Array | float, k
 
 def incidence_cosine(vel: float, px: Array | float, py: Array | float = 0.0) -> Array:
     """Cosine of the angle from the vertical for horizontal slownesses px and py; 0 outside the cone."""
-    return np.sqrt(np.maximum(1 - vel**2 * (px**2 + py**2), 0))
+    return np.sqrt(np.clip(1 - vel**2 * (px**2 + py**2), 0, 1))
 
 
 def require_propagating(name: str, slowness: float, vel: float) -> None:

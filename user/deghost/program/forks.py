@@ -47,7 +47,9 @@ class ForkPool(ThreadPool):
             _send(job, link)
             result, failure = pickle.load(link)
         except (EOFError, OSError, pickle.UnpicklingError):
-            raise InputError("a worker process was killed, most likely for lack of memory; use fewer threads=") from None
+            raise InputError(
+                "a worker process was killed, most likely for lack of memory; use fewer threads="
+            ) from None
         finally:
             self._idle.put(link)
         if failure:

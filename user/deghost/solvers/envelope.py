@@ -79,7 +79,7 @@ class Envelope:
         is_loud = (near > LOUD * near.max()) & np.logical_or.accumulate(own >= around, axis=-1)
         return float(np.median((own[is_loud] - noise) / near[is_loud])) if is_loud.any() else 1.0
 
-    def refine(self, first: Gather, ringing: Callable[[Gather], Gather]) -> Gather:
+    def refine(self, first: G, ringing: Callable[[G], G]) -> G:
         """The upgoing field, with its notches filled from what is known of its timing.
 
         What the `first` estimate holds where the record is quiet is either its ringing or a weak event. A ghost

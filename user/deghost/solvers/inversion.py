@@ -12,7 +12,8 @@ import numpy as np
 from deghost.gather import Array, Gather, Panel
 from deghost.physics.ghost import echo, power, pressure_ghost, sensor_ghost
 from deghost.solvers import wiener
-from deghost.solvers.stretch_operators import Stretch, solve_in_single_precision
+from deghost.solvers.stretch_operators import Stretch
+from deghost.transforms.linear import solve_in_single_precision
 from deghost.transforms.local_waves import LocalWaves, Tiles
 from deghost.transforms.parallel import blocks, thread_map
 from deghost.transforms.plane_waves import plane_waves

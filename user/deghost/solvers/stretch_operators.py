@@ -9,15 +9,13 @@ from deghost.physics.ghost import echo, sensor_ghost
 from deghost.physics.water import Water
 from deghost.physics.waves import phasor, propagator, vertical_wavenumber
 from deghost.transforms import fft
+from deghost.transforms.linear import solve_in_single_precision
 from deghost.transforms.tapers import fade_ends
 
 OVERSAMPLING = 1.2
 SCATTERED_NEPERS = 3.0
 """Downgoing waves past the cone are kept for the boundary condition, until they fade by this much to the cable."""
 POINTS_PER_WAVELENGTH = 6
-
-# numpy's public solver always works in double precision, which well-conditioned systems do not need.
-solve_in_single_precision = getattr(getattr(np.linalg, "_umath_linalg", None), "solve", np.linalg.solve)
 
 
 @dataclass(frozen=True)

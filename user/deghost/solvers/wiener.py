@@ -43,7 +43,7 @@ class Ghost(NamedTuple):
 def flat_ghost(plane: PlaneWaves, depth: float, field: str = "p", frequencies: int | None = None) -> Ghost:
     """The ghost on P, on Vz (`vz`), or on Vz relative to the upgoing pressure (`pressure on vz`)."""
     ghost = sensor_ghost(echo(plane.resolved_kz, depth, plane.water.r0), field)
-    ghost = (-ghost / plane.secant if field == "pressure on vz" else ghost)[..., :frequencies]
+    ghost = (-ghost / plane.secant if field == "pressure on vz" else ghost)[..., :frequencies].copy()
     return Ghost(ghost, power(ghost), notched_band(plane, depth, field))
 
 
@@ -93,12 +93,17 @@ def signal_and_dampings(
     floor: Array | float = FLOOR
     if len(sensors) == 1:
         signal, notches = heard[0] / (squares[0] + 1e-6), slice(sensors[0].ghost.notches.start, count, 2)
-        hiss = sensors[0].noise[window] @ smoother.f.shares[:, notches]
-        floor = least_damping(notch_misfit(sensors[0].tiles.power[window, ..., notches] - hiss, gains[0][..., notches]))
+        if notches.start < count:
+            clear = (
+                sensors[0].tiles.power[window, ..., notches] - sensors[0].noise[window] @ smoother.f.shares[:, notches]
+            )
+            floor = least_damping(notch_misfit(clear, gains[0][..., notches]))
     else:
         # A sensor tells the signal's power the better, the less noise it has.
         trusts = [1 / (noise + 1e-3 * mean) for mean, noise in zip(means, noises, strict=True)]
-        signal = sum(map(np.multiply, trusts, heard)) / sum(t * (g + 1e-6) for t, g in zip(trusts, squares, strict=True))
+        signal = sum(map(np.multiply, trusts, heard)) / sum(
+            t * (g + 1e-6) for t, g in zip(trusts, squares, strict=True)
+        )
     dampings = [noise / signal + floor for noise in noises]
     excess = at_least(reduce(np.minimum, dampings) / MOST_DAMPING, 1)
     return np.asarray(signal), [smoother.refine(damping / excess, count) for damping in dampings]

@@ -4,6 +4,8 @@ Importing scipy.fft takes longer than numpy itself, which counts in every pipe. 
 it scales the result itself, and has nothing to pad.
 """
 
+from functools import cache
+
 import numpy as np
 from numpy.fft import fftfreq, ifftshift, rfftfreq
 
@@ -19,6 +21,7 @@ OVER_LENGTH = 2
 """ducc0's code for dividing by the length."""
 
 
+@cache
 def fast_length(size: int) -> int:
     """The first length from `size` on that has no prime factor over 5."""
     size = max(size, 1)

@@ -46,32 +46,42 @@ class Tiles:
         return spectra
 
     @lazy
+    def _measured(self) -> tuple[Array, Array, Array]:
+        """Window by window, so that each is still in the cache for the next step."""
+        tiling = self.tiling
+        fk = np.empty((len(tiling.times), len(tiling.stretches), tiling.nk, len(tiling.f)), np.complex64)
+        heard, means = np.empty(fk.shape, np.float32), []
+        for window, spectra in enumerate(self._continued):
+            means.append(tiling.smoother.coarsen(power(tiling.cut(spectra, out=fk[window]), out=heard[window])))
+        return fk, heard, np.stack(means)
+
+    @lazy
     def fk(self) -> Array:
         """(window, stretch, wavenumber, frequency)"""
-        return self.tiling.cut(self._continued)
+        return self._measured[0]
 
     def times(self, response_of: Callable[[int], Array]) -> Callable[[int], Array]:
         """By window, `fk` times a response. A record that is filtered only once is cut as it goes, in the cache."""
-        if "fk" in vars(self):
+        if "_measured" in vars(self):
             return lambda window: self.fk[window] * response_of(window)
         own = self.by_window()
         return lambda window: own(window).__imul__(response_of(window))
 
     def by_window(self) -> Callable[[int], Array]:
         """`fk`, without making all of it at once."""
-        if "fk" in vars(self):
+        if "_measured" in vars(self):
             return self.fk.__getitem__
         longer = self._continued
         return lambda window: self.tiling.cut(longer[window])
 
     @lazy
     def power(self) -> Array:
-        return power(self.fk)
+        return self._measured[1]
 
     @lazy
     def smooth_power(self) -> Array:
         """On the coarse grid of the tiling's smoother."""
-        return self.tiling.smoother.coarsen(self.power)
+        return self._measured[2]
 
 
 class LocalWaves:

@@ -69,9 +69,17 @@ class Slants:
 
     def forward(self, gather: Gather, weights: Array | float = 1.0) -> Array:
         """`weights` filters the gather by frequency."""
-        spectra = self.tiling.to_fx(gather.data)[0] * (self._lead * weights)
-        pieces = self.stretches.split(spectra, axis=0, tapered=True)
-        return fft.irfft(self._stack.forward(np.ascontiguousarray(pieces.T)).T, self.tau.n)
+        return self.traces(self.spectra(gather), weights)
+
+    def spectra(self, gather: Gather) -> Array:
+        """As (stretch, slowness, frequency)."""
+        pieces = self.stretches.split(self.tiling.to_fx(gather.data)[0], axis=0, tapered=True)
+        return self._stack.forward(np.ascontiguousarray(pieces.T)).T
+
+    def traces(self, spectra: Array, weights: Array | float = 1.0) -> Array:
+        padded: Array = np.zeros((*spectra.shape[:-1], self.tau.n // 2 + 1), np.complex64)
+        np.multiply(spectra, self._lead * weights, out=padded[..., : len(self.f)])
+        return fft.irfft(padded, self.tau.n)
 
     def inverse(self, panels: Array) -> Array:
         pieces = self._stack.inverse(np.ascontiguousarray(fft.rfft(panels)[..., : len(self.f)].T)).T

@@ -71,8 +71,12 @@ def running_mean(values: Array, size: int, axis: int, lag: int = 0) -> Array:
     """
     size, count, lead = size | 1, values.shape[axis], (slice(None),) * (axis % values.ndim)
     before, after = size // 2 + lag, size // 2 - lag
-    ends = np.arange(-before, 0), np.arange(count, count + after)
-    head, tail = (values.take(np.minimum(end % (2 * count), ~end % (2 * count)), axis) for end in ends)
+    mirrored = values[*lead, ::-1]
+    if before <= count:
+        head, tail = mirrored[*lead, count - before :], mirrored[*lead, :after]
+    else:
+        ends = np.arange(-before, 0), np.arange(count, count + after)
+        head, tail = (values.take(np.minimum(end % (2 * count), ~end % (2 * count)), axis) for end in ends)
     padded = np.ascontiguousarray(np.concatenate([head, values, tail], axis))
     # As one long row, which is faster than many. The sums that run across two rows are left out at the end.
     sums, step = padded.ravel(), math.prod(values.shape[len(lead) + 1 :])
@@ -115,11 +119,13 @@ def boxcar(count: int, size: int) -> Array:
 
 def block_means(values: Array, size: int) -> Array:
     """Along the last axis; the last block may be short. BLAS is several times as fast at this as numpy's sums."""
-    whole = values.shape[-1] // size * size
-    means = values[..., :whole].reshape(*values.shape[:-1], -1, size) @ np.full(size, 1 / size, np.float32)
-    if whole == values.shape[-1]:
-        return means
-    return np.concatenate([means, values[..., whole:].mean(axis=-1, keepdims=True)], axis=-1)
+    count, left = divmod(values.shape[-1], size)
+    means = np.empty((*values.shape[:-1], count + bool(left)), values.dtype)
+    blocks = values[..., : count * size].reshape(*values.shape[:-1], count, size)
+    np.matmul(blocks, np.full(size, 1 / size, np.float32), out=means[..., :count])
+    if left:
+        means[..., -1] = values[..., -left:] @ np.full(left, 1 / left, np.float32)
+    return means
 
 
 def by_sample(blocks: Array, size: int, count: int, ramped: bool = False) -> Array:

@@ -7,8 +7,8 @@ from deghost.gather import Array
 
 def hann_step(values: Array | float, start: Array | float, end: Array | float) -> Array:
     """0 up to `start`, 1 from `end` on, and half a Hann window between them. `end` may lie below `start`."""
-    width = np.where(end == start, 1e-30, end - start)
-    return np.square(np.sin(np.pi / 2 * np.clip((values - start) / width, 0, 1), dtype=np.float32))
+    shares = np.asarray((values - start) / (end - start + (end == start) * 1e-20)).clip(0, 1)
+    return np.square(np.sin(np.pi / 2 * shares, dtype=np.float32))
 
 
 def fade_ends(size: int, ramp: float) -> Array:

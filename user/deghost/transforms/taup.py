@@ -8,6 +8,7 @@ from deghost.gather import Array, Axis, Gather, Panel
 from deghost.physics.water import SEAWATER, Water
 from deghost.physics.waves import phasor
 from deghost.transforms import fft
+from deghost.transforms.linear import solve_in_single_precision
 from deghost.transforms.parallel import blocks, thread_map
 from deghost.transforms.plane_waves import band_centre
 from deghost.transforms.tapers import hann_step
@@ -16,6 +17,7 @@ from deghost.transforms.toeplitz import chirp_sums, solve_toeplitz
 KEPT_ELEMENTS = 2**25
 """Operators up to this size are built once and kept; larger ones are applied as chirp-z transforms."""
 FREQUENCIES_TOGETHER = 16
+STRONG_DAMPING = 0.01
 
 
 def slowness_axis(pmax: float, aperture: float, fmax: float, count: int | None = None) -> Axis:
@@ -49,11 +51,12 @@ class SlantStack:
     def _analysis(self) -> Array:
         analysis = np.empty_like(self._synthesis.swapaxes(1, 2), order="C")
         diagonal = np.float32(self._damping) * np.eye(len(self._x), dtype="f4")
-        # A few frequencies at a time, because the solver makes copies in double precision.
+        solve = solve_in_single_precision if self._damping >= STRONG_DAMPING * len(self._px) else np.linalg.solve
+        # A few frequencies at a time, because the solver makes copies.
         for band in blocks(len(analysis), 16):
             waves = self._synthesis[band]
             normal = waves @ waves.conj().swapaxes(1, 2) + diagonal
-            analysis[band] = np.linalg.solve(normal, waves).conj().swapaxes(1, 2)
+            analysis[band] = solve(normal, waves).conj().swapaxes(1, 2)
         return analysis
 
     def forward(self, spectra: Array) -> Array:

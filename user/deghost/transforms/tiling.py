@@ -162,7 +162,7 @@ class Tiling:
         pieces = thread_map(piece, windows) if THREADS.get() > 1 else map(piece, windows)
         for window, tapered in zip(windows, pieces, strict=True):
             data = data if data.size else np.empty((*tapered.shape[:-1], self.grid.nt), np.float32)
-            start = self.times.starts[window] - self.margins[1]
+            start = self.times.spans[window].start - self.margins[1]
             filled = overlap_add(data, filled, tapered[..., : self.times.size], start)
         data[..., filled:] = 0
         return data / self._fade if self.decay else data
@@ -172,13 +172,15 @@ class Tiling:
         before, after = past_ends(spectra, self.margins[0], -2)
         return self.cut(np.concatenate([before, spectra, after], axis=-2))
 
-    def cut(self, spectra: Array, stretches: Sequence[int] | None = None) -> Array:
+    def cut(self, spectra: Array, stretches: Sequence[int] | None = None, out: Array | None = None) -> Array:
         """`to_fk` for a cable that has its margins, on some `stretches` or on all."""
         size, chosen = self.stretches.size, stretches or range(len(self.stretches))
+        shape = *spectra.shape[:-2], len(chosen), self.nk, spectra.shape[-1]
+        tiles: Array = np.empty(shape, np.complex64) if out is None else out
         if self.nk == 1:
-            return spectra.take(chosen, axis=-2)[..., None, :].astype(np.complex64, copy=False)
+            tiles[..., 0, :] = spectra[..., chosen, :]
+            return tiles
         parts = np.ascontiguousarray(spectra, np.complex64).view(np.float32)
-        tiles: Array = np.empty((*spectra.shape[:-2], len(chosen), self.nk, spectra.shape[-1]), np.complex64)
         tiles[..., size:, :] = 0
         for place, index in enumerate(chosen):
             tapered, taper = tiles[..., place, :size, :].view(np.float32), self.stretches.tapers[index, :, None]
@@ -200,7 +202,7 @@ class Tiling:
         for place, index in enumerate(stretches or range(len(self.stretches))):
             tapered = parts[..., place, :, :]
             tapered *= self.stretches.tapers[index, :, None]
-            filled = overlap_add(joined.mT, filled, tapered.mT, self.stretches.starts[index] - self.margins[0])
+            filled = overlap_add(joined.mT, filled, tapered.mT, self.stretches.spans[index].start - self.margins[0])
         joined[..., filled:, :] = 0
         return joined.view(np.complex64)
 
@@ -221,7 +223,9 @@ class Tiling:
         fade, stretches = np.square(self._fade), self.stretches
         by_channel = np.zeros((len(self.times), stretches.length), np.float32)
         own = by_channel[:, self.margins[0] :][:, : self.grid.nx]
-        for window, (start, shares) in enumerate(zip(self.times.starts - self.margins[1], self.times.shares, strict=True)):
+        for window, (start, shares) in enumerate(
+            zip(self.times.starts - self.margins[1], self.times.shares, strict=True)
+        ):
             span = slice(max(start, 0), max(start + self.times.size, 0))
             weights = fade[span] * shares[span.start - start :][: len(fade[span])]
             own[window] = weights.sum() if live is None else live[:, span] @ weights

@@ -19,7 +19,7 @@ class Windows:
         self.length, self.size, self.hop = length, int(np.ceil(width - 1e-9)), width * (1 - overlap)
         self.centres = (width - 1) / 2 + self.hop * np.arange(count)
         self.starts = np.clip(np.floor(self.centres - width / 2).astype(int) + 1, 0, length - self.size)
-        self.spans = [slice(start, start + self.size) for start in self.starts]
+        self.spans = [slice(start, start + self.size) for start in self.starts.tolist()]
         offsets = (self.starts[:, None] + np.arange(self.size) - self.centres[:, None]) / width
         offsets[0], offsets[-1] = np.maximum(offsets[0], 0), np.minimum(offsets[-1], 0) * (count > 1)
         self.tapers = np.sin(np.pi / 2 * np.clip((0.5 - np.abs(offsets)) / overlap, 0, 1)).astype(np.float32)

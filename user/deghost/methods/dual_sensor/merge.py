@@ -28,7 +28,7 @@ class Merge:
     def blend(self, both: Array, alone: Array, f: Array) -> Array:
         """Merge the spectra from pressure `alone`, which may stop at the top of the band, into `both` in place."""
         low = both[..., : alone.shape[-1]]
-        low[...] = alone + self.share_of_vz(f[: alone.shape[-1]]) * (low - alone)
+        low[...] = alone + self.share_of_vz(f[: alone.shape[-1]]).astype(both.dtype) * (low - alone)
         return both
 
 

@@ -1,20 +1,20 @@
 """Wavefield separation of one dual-sensor cable."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from deghost.gather import Array, Depth, Gather
+from deghost.gather import Array, Depth, Gather, flat_depth
 from deghost.messages import InputError
 from deghost.methods.dual_sensor.merge import MERGE, Merge
-from deghost.methods.pressure.flat_sea import upgoing_spectra
+from deghost.methods.pressure.flat_sea import upgoing_spectra, upgoing_tiles
 from deghost.methods.redatuming import output_field, phase_shift
 from deghost.methods.shot import Shot, prepare
 from deghost.physics.ghost import upgoing_part
 from deghost.physics.water import SEAWATER, Water
 from deghost.solvers.envelope import FILTER_ERROR
 from deghost.transforms.depth_nodes import at_local_depth
-from deghost.transforms.smoothing import at_least
 from deghost.transforms.tiling import PLAIN
 
 
@@ -34,7 +34,9 @@ def separate(
 ) -> Gather:
     """Up-, downgoing or total pressure at the cable or at a datum (Day et al., 2013, equations 4, 5 and 10)."""
     shot = prepare(p, vz=vz, water=water, vlmo=vlmo, py=py, fit_direct=fit_direct, tiles=tiles, shape=PLAIN)
-    return output_field(shot, shot.confine(separated(shot, depth, merge), FILTER_ERROR), mode, depth, datum)
+    # P is filtered only in the merge and outside the water's cone, so the rest of it needs no transform.
+    low, shot = shot.with_band(max(shot.plane.cone_fills_from, merge.high)), replace(shot, guide="vz")
+    return output_field(shot, shot.confine(separated(shot, depth, merge, low), FILTER_ERROR), mode, depth, datum)
 
 
 def mirror_sum(
@@ -61,35 +63,50 @@ def mirror_sum(
     return output_field(shot, shot.confine((up - mirrored / water.r0) / 2, FILTER_ERROR), mode, depth, datum)
 
 
-def separated(shot: Shot[Gather], depth: Depth | None = None, merge: Merge = MERGE) -> Gather:
-    """The upgoing pressure, with its low band from pressure alone if the depth is known."""
-    sensors, tiling = scaled_sensors(shot, shot.plane.secant), shot.plane.tiling
-    return with_low_band(shot, lambda window: tiling.from_fk(upgoing_part(*sensors(window))), depth, merge)
+def separated(
+    shot: Shot[Gather], depth: Depth | None = None, merge: Merge = MERGE, low: Shot[Gather] | None = None
+) -> Gather:
+    """The upgoing pressure, with its low band from pressure alone if the depth is known (Day et al., equation 6).
+
+    The tiles carry only the change from the sum for vertical waves. P's are those of `low`, which may have less band.
+    """
+    low, tiling = low or shot, shot.plane.tiling
+    change, count = _change_from_vertical(shot, low), merge.band(tiling.f) * (depth is not None)
+    vertical, p, vz = upgoing_part(shot.p, shot.vz), low.tiles("p"), shot.tiles("vz")
+    if depth is None or not count:
+        return vertical + shot.waves.synthesize(change)
+
+    def merged(both: Array, alone: Array, on_p: Array, on_vz: Array) -> Array:
+        return merge.blend(both, alone - upgoing_part(on_p[..., :count], on_vz[..., :count]), tiling.f)
+
+    if (level := flat_depth(depth)) is not None:
+        tiles = upgoing_tiles(low, level, count)
+        return vertical + shot.waves.synthesize(lambda w: merged(change(w), tiles(w), p.fk[w], vz.fk[w]))
+    spectra = upgoing_spectra(low, depth, count)
+    return vertical + shot.waves.gather(lambda w: merged(tiling.from_fk(change(w)), spectra(w), p.fx[w], vz.fx[w]))
 
 
-def scaled_sensors(shot: Shot[Gather], secant: Array) -> Callable[[int], tuple[Array, Array]]:
-    """P and F Vz on the tiles of a window.
+def _change_from_vertical(shot: Shot[Gather], low: Shot[Gather]) -> Callable[[int], Array]:
+    """On the tiles of a window, `upgoing_part` with the obliquity less that without.
 
     Noise has no angle. So it is not scaled up as a grazing wave would be, and fades where no wave can travel.
     """
-    waves, p, vz = shot.waves, shot.tiles("p"), shot.tiles("vz")
-    if not shot.plane.is_local:
-        return lambda window: (p.fk[window], vz.fk[window] * secant[0])
-    on_p, on_vz = (
-        at_least(1 - shot.noise(name).by_tile / (shot.tiles(name).smooth_power + np.float32(1e-30)), 0)
-        for name in ("p", "vz")
-    )
-    cone, refine = shot.plane.in_cone, waves.tiling.smoother.refine
-    beyond_cone = secant - cone
-    return lambda window: (
-        p.fk[window] * np.maximum(refine(on_p[window]), cone),
-        vz.fk[window] * (cone + refine(on_vz[window]) * waves.mean(beyond_cone, window)),
-    )
+    waves, plane, p, vz = shot.waves, shot.plane, low.tiles("p"), shot.tiles("vz")
+    if not plane.is_local:
+        return lambda window: vz.fk[window] * ((1 - plane.secant[0]) / 2)
+    noise_on_p, signal_on_vz = _noise_share(low, "p"), 1 - _noise_share(shot, "vz")
+    fade_p, fade_vz, slant = (low.plane.in_cone - 1) / 2, (1 - plane.in_cone) / 2, (plane.in_cone - plane.secant) / 2
+
+    def change(window: int) -> Array:
+        scale = plane.tiling.smoother.refine(signal_on_vz[window])
+        scale *= waves.mean(slant, window)
+        scale += fade_vz
+        tiles, fade = vz.fk[window] * scale, low.plane.tiling.smoother.refine(noise_on_p[window]) * fade_p
+        tiles[..., : fade.shape[-1]] += p.fk[window] * fade
+        return tiles
+
+    return change
 
 
-def with_low_band(shot: Shot[Gather], up: Callable[[int], Array], depth: Depth | None, merge: Merge) -> Gather:
-    """From `up` by window, with its low band replaced if the depth is known (Day et al., 2013, equation 6)."""
-    if depth is None or not merge.high:
-        return shot.waves.gather(up)
-    alone = upgoing_spectra(shot, depth, frequencies=merge.band(shot.plane.f))
-    return shot.waves.gather(lambda window: merge.blend(up(window), alone(window), shot.plane.f))
+def _noise_share(shot: Shot[Gather], sensor: str) -> Array:
+    return (shot.noise(sensor).by_tile / (shot.tiles(sensor).smooth_power + np.float32(1e-30))).clip(0, 1)

@@ -71,15 +71,16 @@ def crossed(
     scaled, z_weights = p - separated(shot) * 2 if fk else shot.vz, shot.weights("vz", slants.f)
     y_weights = 0 * z_weights if lateral is None else shot.weights("vy", slants.f)
     model = Model(cells, shot.water, fk, z_weights, y_weights)
-    panels = [slants.forward(p), slants.forward(scaled, -z_weights)]
+    on_p, on_z = slants.spectra(p), slants.spectra(scaled)
+    panels = [slants.traces(on_p), slants.traces(on_z, -z_weights)]
     panels += [] if lateral is None else [slants.forward(lateral, y_weights)]
     picks, r0 = pick(model, panels, search, depth, keep_costs)
 
     obliquity = np.where(slants.cosine[:, None] > 0, np.maximum(model.obliquity(picks.angle), 0.1), 1)
     high = merge.share_of_vz(slants.f)
-    gain, recorded = cells.windows.blend(1 / obliquity), slants.forward(scaled, high)
+    gain, recorded = cells.windows.blend(1 / obliquity), slants.traces(on_z, high)
     if search.refine and fk:
-        gain = np.minimum(gain, _plausible_gain(slants.forward(p, high), recorded, shot.period / slants.tau.d))
+        gain = np.minimum(gain, _plausible_gain(slants.traces(on_p, high), recorded, shot.period / slants.tau.d))
     up = upgoing_part(p, scaled)
     if merge.high:
 
@@ -88,8 +89,8 @@ def crossed(
             return matched / (total + LOW_BAND_DAMPING)
 
         low = p.like(slants.inverse(cells.filter(low_band, *panels, fmax=1.5 * merge.high)))
-        both, alone = (shot.waves.tiles(field).fx for field in (up, low))
-        up = shot.waves.gather(lambda window: merge.blend(both[window], alone[window], shot.plane.f))
+        change, share = shot.waves.tiles(low - up).fx, 1 - merge.share_of_vz(shot.plane.f)
+        up += shot.waves.gather(lambda window: change[window] * share)
     up -= p.like(slants.inverse((gain - 1) * recorded)) / 2
     return CrossGhost(shot.confine(up, FILTER_ERROR), *_report(cells, p, picks, r0, shot.water, search, keep_costs))
 

@@ -7,7 +7,8 @@ import numpy as np
 from deghost.estimation.tgr import RATIO, Ratio, time_gradient_ratio
 from deghost.gather import Array, Depth, Gather, Panel
 from deghost.methods.dual_sensor.merge import MERGE, Merge
-from deghost.methods.dual_sensor.separation import separated, with_low_band
+from deghost.methods.dual_sensor.separation import separated
+from deghost.methods.pressure.flat_sea import upgoing_spectra
 from deghost.methods.redatuming import output_field
 from deghost.methods.shot import Shot, prepare
 from deghost.physics.ghost import upgoing_part
@@ -60,8 +61,9 @@ def pyzsum(
     py, scalar, crossline = _scalars(shot, slants, ratio, eps)
     scaled = shot.p - separated(shot, depth, merge) * 2 if fk else shot.vz
     up = upgoing_part(shot.p, _times(scaled, crossline if fk else scalar, slants))
-    if not fk:
-        up = with_low_band(shot, shot.waves.tiles(up).fx.__getitem__, depth, merge)
+    if not fk and depth is not None and merge.high:
+        both, alone = shot.waves.tiles(up).fx, upgoing_spectra(shot, depth, merge.band(shot.plane.f))
+        up = shot.waves.gather(lambda window: merge.blend(both[window], alone(window), shot.plane.f))
     field = output_field(shot, shot.confine(up, FILTER_ERROR), mode, depth, datum)
     return Pyzsum(field, slants.panel(py, p), slants.panel(scalar, p))
 

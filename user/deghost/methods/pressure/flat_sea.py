@@ -141,12 +141,17 @@ def solved(shot: Shot[Gather], inversion: Inversion) -> Gather:
 
 def upgoing_spectra(shot: Shot[Gather], depth: Depth, frequencies: int) -> Callable[[int], Array]:
     """By window, a first estimate of the upgoing (channel, frequency), at the lowest `frequencies`."""
-    waves, noise, level = shot.waves, shot.noise("p"), flat_depth(depth)
-    if level is None:
-        solver = Inversion(waves, noise.ambient.at, np.asarray(depth), MODEL_ERROR, frequencies=frequencies)
-        return solver.upgoing(shot.p).__getitem__
-    sensors = [Sensor(waves.guide, flat_ghost(shot.plane, level, "p", frequencies), noise.by_tile)]
-    return lambda window: waves.tiling.from_fk(weighted_sum(waves, window, sensors))
+    if (level := flat_depth(depth)) is not None:
+        tiles = upgoing_tiles(shot, level, frequencies)
+        return lambda window: shot.plane.tiling.from_fk(tiles(window))
+    solver = Inversion(shot.waves, shot.noise("p").ambient.at, np.asarray(depth), MODEL_ERROR, frequencies=frequencies)
+    return solver.upgoing(shot.p).__getitem__
+
+
+def upgoing_tiles(shot: Shot[Gather], level: float, frequencies: int) -> Callable[[int], Array]:
+    """`upgoing_spectra` of a level cable, still as tiles."""
+    sensors = [Sensor(shot.tiles("p"), flat_ghost(shot.plane, level, "p", frequencies), shot.noise("p").by_tile)]
+    return lambda window: weighted_sum(shot.waves, window, sensors)
 
 
 def pressure_to_vz(
