@@ -25,9 +25,9 @@ class BandSystems:
         for row in range(len(values) - 1):
             below = values[row + 1 : row + 1 + reach]
             below -= factors[row, 1 : 1 + len(below)] * values[row]
-        values *= factors[:, 0]
-        np.conjugate(values, out=values)
-        for row in range(len(values) - 2, -1, -1):
-            below = values[row + 1 : row + 1 + reach]
-            values[row] -= (factors[row, 1 : 1 + len(below)] * below).sum(axis=0)
+        for row in range(len(values) - 1, -1, -1):
+            own = np.conjugate(values[row], out=values[row])
+            own *= factors[row, 0]
+            for factor, below in zip(factors[row, 1:], values[row + 1 :], strict=False):
+                own -= factor * below
         return np.conjugate(values, out=values)

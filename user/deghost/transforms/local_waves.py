@@ -65,14 +65,14 @@ class Tiles:
         if "_measured" in vars(self):
             return lambda window: self.fk[window] * response_of(window)
         own = self.by_window()
-        return lambda window: own(window).__imul__(response_of(window))
+        return lambda window: own(window, None).__imul__(response_of(window))
 
-    def by_window(self) -> Callable[[int], Array]:
-        """`fk`, without making all of it at once."""
+    def by_window(self) -> Callable[[int, int | None], Array]:
+        """`fk` by window and for so many frequencies, without making all of it at once."""
         if "_measured" in vars(self):
-            return self.fk.__getitem__
+            return lambda window, count: self.fk[window, ..., :count]
         longer = self._continued
-        return lambda window: self.tiling.cut(longer[window])
+        return lambda window, count: self.tiling.cut(longer[window, :, :count])
 
     @lazy
     def power(self) -> Array:
@@ -139,6 +139,11 @@ class LocalWaves:
     def alias_starts(self) -> list[int]:
         """By alias, the first frequency at which a cell has it."""
         return [0, *(self._lines.starts[1:] if self._lines else ())]
+
+    def alias_share(self, window: int, alias: int) -> Array:
+        """As (stretch, wavenumber, frequency), the part of each cell's power that one of the further aliases has."""
+        assert self._lines is not None
+        return self._alias_weights(self._lines, window)[:, alias - 1]
 
     def alias_shares(self, window: int) -> Array:
         """As (stretch, alias, wavenumber, frequency), how each cell's power is divided."""

@@ -14,7 +14,7 @@ from deghost.physics.water import SEAWATER, Water
 from deghost.solvers.envelope import FILTER_ERROR, INVERSE_ERROR
 from deghost.solvers.estimator import Estimator, TileDepths
 from deghost.solvers.inversion import MODEL_ERROR, Inversion
-from deghost.solvers.slanted import SLANTED, Slanted, slant_reach
+from deghost.solvers.slanted import SLANTED, Slanted, slant_band
 from deghost.solvers.wiener import Sensor, flat_ghost, weighted_sum
 from deghost.transforms.depth_nodes import at_local_depth
 from deghost.transforms.tapers import hann_step
@@ -23,8 +23,10 @@ METHODS = ("adaptive", "regularized", "complex")
 COMPONENTS = ("p", "vz")
 ESTIMATED_DEPTH_ERROR = 3e-3
 """The `eps` for depths that were picked from the data."""
-ISOLATED_EVENTS, ISOLATED_PASSES = 0.15, 3
-"""The `Shot.density` under which more work on the notches pays, and a slanted cable's passes there."""
+ISOLATED_EVENTS = 0.15
+"""The `Shot.density` under which more work on the notches pays."""
+FOR_DENSE_EVENTS, FOR_ISOLATED_EVENTS = (1, 0.01), (3, 0.004)
+"""On a slanted cable, the further passes and the share of the echo that its band may miss."""
 WORTH_A_SECOND_PASS = (0.2, 0.35)
 """A tile's mean `Envelope.doubt`. Events that follow each other closely leave less than this between them."""
 DECAY = 1.0
@@ -102,14 +104,15 @@ def pressure_alone(shot: Shot[Gather], depth: Depth, component: str = "p", eps: 
     if level is not None:
         return estimated(shot, level, component)
     depths, error, padded = np.asarray(depth), eps or MODEL_ERROR, shot.with_tiles(SLANTED)
-    reach = slant_reach(padded.plane.tiling, depths, shot.wavelength) if shot.plane.is_local else None
-    if reach is None:
+    passes, misfit = FOR_DENSE_EVENTS if padded.density > ISOLATED_EVENTS else FOR_ISOLATED_EVENTS
+    band = slant_band(padded.plane.tiling, depths, shot.wavelength, misfit) if shot.plane.is_local else None
+    if band is None:
         return solved(
             shot, Inversion(shot.waves, shot.noise("p").ambient.at, depths, error, component, source=shot.source)
         )
-    solver = Slanted(padded.waves, padded.noise("p").by_tile, depths, reach, error, component, shot.source)
+    solver = Slanted(padded.waves, padded.noise("p").by_tile, depths, band, error, component, shot.source)
     up, kept = solver.upgoing(padded.tiles("p")), 1 - padded.envelope.doubt
-    for _ in range(1 if padded.density > ISOLATED_EVENTS else ISOLATED_PASSES):
+    for _ in range(passes):
         up = solver.corrected(up * kept)
     return padded.confine(up, INVERSE_ERROR)
 
