@@ -29,7 +29,7 @@ def main(par: program.Par) -> None:
         "water": model.water,
     }
     jobs = (partial(model_rough_sea, model.events, sea, model.time, model.channels, **settings) for sea in seas)
-    synthetic.write_wavefields(par, model, loop.in_order(loop.ThreadPool(loop.thread_count(par), 1), jobs), outer)
+    synthetic.write_wavefields(par, model, loop.in_order(loop.NoPool(loop.thread_count(par)), jobs), outer)
 
 
 if __name__ == "__main__":

@@ -165,7 +165,7 @@ def flat_depth(depth: Depth, name: str = "depth") -> float | None:
     """The one depth of a level cable, or None if it varies by more than a ghost could show."""
     if not np.all((np.asarray(depth) > 0) & np.isfinite(depth)):
         raise InputError(f"{name}={np.min(depth):g} is not under water; give it in m, positive down")
-    if np.ndim(depth) and np.abs(np.diff(depth)).max(initial=0) > LARGEST_JUMP * np.median(depth):
+    if np.ndim(depth) and np.abs(np.diff(depth)).max(initial=0) > LARGEST_JUMP * np.sort(depth)[np.size(depth) // 2]:
         raise InputError(f"the depths jump to {np.max(depth):g} m between two channels; correct them, or give depth=")
     return float(np.mean(depth)) if np.ptp(depth) < LEVEL_WITHIN * np.mean(depth) else None
 

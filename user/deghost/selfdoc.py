@@ -8,7 +8,6 @@ This file needs only the standard library, so that an installer can load it.
 import ast
 import re
 import textwrap
-from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -44,28 +43,27 @@ def mains() -> dict[str, Path]:
 
 
 @cache
-def _parsed(path: Path) -> tuple[ast.Module, list[str]]:
-    text = path.read_text(encoding="utf-8")
-    return ast.parse(text), text.split("\n")
+def _shared_functions() -> dict[str, str]:
+    """Their sources by name. Every run reads its manual, so only those that it calls are parsed."""
+    parts = [part for path in sorted(PACKAGE.glob("program/*.py")) for part in path.read_text("utf-8").split("\n\n\n")]
+    return {part[4 : part.index("(")]: part for part in reversed(parts) if part.startswith("def ")}
 
 
-def _shared_function(name: str) -> tuple[ast.AST, list[str]] | None:
-    for path in sorted(PACKAGE.glob("program/*.py")):
-        if f"\ndef {name}(" in path.read_text(encoding="utf-8"):
-            module, lines = _parsed(path)
-            return next(node for node in module.body if getattr(node, "name", "") == name), lines
-    return None
-
-
-def _declarations(code: ast.AST, lines: list[str]) -> Iterator[Parameter]:
-    calls = (node for node in ast.walk(code) if isinstance(node, ast.Call))
+@cache
+def _declarations(source: str) -> list[Parameter]:
+    calls = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call))
+    found, lines = [], source.split("\n")
     for call in sorted(calls, key=lambda node: (node.lineno, node.col_offset)):
-        owner, _, name = ast.unparse(call.func).rpartition(".")
-        if owner == "par" and name in KINDS:
-            yield _parameter(name, call, lines[(call.end_lineno or call.lineno) - 1])
-        elif any(isinstance(arg, ast.Name) and arg.id == "par" for arg in call.args):
-            shared = _shared_function(name)
-            yield from _declarations(*shared) if shared else ()
+        name = getattr(call.func, "attr", None) or getattr(call.func, "id", "")
+        if _is_par(getattr(call.func, "value", None)) and name in KINDS:
+            found.append(_parameter(name, call, lines[(call.end_lineno or call.lineno) - 1]))
+        elif any(map(_is_par, call.args)) and name in _shared_functions():
+            found += _declarations(_shared_functions()[name])
+    return found
+
+
+def _is_par(node: ast.AST | None) -> bool:
+    return isinstance(node, ast.Name) and node.id == "par"
 
 
 def _parameter(kind: str, call: ast.Call, line: str) -> Parameter:
@@ -79,11 +77,11 @@ def _parameter(kind: str, call: ast.Call, line: str) -> Parameter:
 
 
 def manual(main: Path) -> Manual:
-    module, lines = _parsed(main)
-    summary, _, rest = (ast.get_docstring(module) or "").partition("\n")
+    source = main.read_text("utf-8")
+    summary, _, rest = (ast.get_docstring(ast.parse(source)) or "").partition("\n")
     comments, _, example = rest.partition("Example:")
     parameters: dict[str, Parameter] = {}
-    for parameter in _declarations(module, lines):
+    for parameter in _declarations(source):
         parameters.setdefault(parameter.name, parameter)
     return Manual(f"sf{main.stem[1:]}", summary, comments.strip(), textwrap.dedent(example).strip(), parameters)
 

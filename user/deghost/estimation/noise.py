@@ -10,6 +10,7 @@ from deghost.physics.water import Water
 from deghost.transforms import fft
 from deghost.transforms.local_waves import Tiles
 from deghost.transforms.plane_waves import alias_frequency
+from deghost.transforms.smoothing import quantile
 from deghost.transforms.tapers import hann, hann_step
 from deghost.transforms.tiling import Tiling
 
@@ -70,7 +71,7 @@ def estimate_noise(tiles: Tiles, water: Water, live: Array | None = None) -> Noi
     # Where most wavenumbers lie outside the water's cone, the quantile is noise alone, and follows bursts of swell.
     share = hann_step(f / alias_frequency(tiling.grid.dx, water), 0.6, 0.3)
     by_tile = np.maximum(steady * gain, share * own) + OWN_SHARE * own
-    return Noise(NoiseSpectrum(f, np.median(steady, axis=0)), by_tile[:, :, None])
+    return Noise(NoiseSpectrum(f, quantile(steady)), by_tile[:, :, None])
 
 
 def noise_by_trace(record: Gather, period: float) -> NoiseSpectrum:

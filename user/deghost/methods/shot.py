@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, Generic, Self
+from typing import TYPE_CHECKING, Any, Generic, Self
 
 import numpy as np
 
@@ -11,9 +11,7 @@ from deghost.conditioning.gaps import dead_channels, fill_dead
 from deghost.conditioning.mutes import Live, continue_past_padding, find_live
 from deghost.conditioning.stray_noise import Stray, stray_noise
 from deghost.estimation.band import dominant_period, highest_frequency, sample_traces
-from deghost.estimation.findings import Findings, find_ghosts
 from deghost.estimation.noise import Noise, estimate_noise
-from deghost.estimation.witnesses import find_witnesses
 from deghost.gather import Array, Depth, G, Gather, Spread, flat_depth
 from deghost.physics.ghost import ghost_delay
 from deghost.physics.water import SEAWATER, Water
@@ -21,8 +19,11 @@ from deghost.solvers.envelope import Envelope
 from deghost.transforms.local_waves import LocalWaves, Tiles
 from deghost.transforms.parallel import lazy
 from deghost.transforms.plane_waves import PlaneWaves, plane_waves
-from deghost.transforms.slant_panels import Slants, Windowing, slants_for
 from deghost.transforms.tiling import SMOOTH, Shape, Tiling
+
+if TYPE_CHECKING:  # Few programs need these, and start-up counts in a pipe.
+    from deghost.estimation.findings import Findings
+    from deghost.transforms.slant_panels import Slants, Windowing
 
 SENSOR_ERROR = 0.01
 DECAY = 2.5
@@ -96,8 +97,11 @@ class Shot(Generic[G]):
             self.noises[sensor] = estimate_noise(tiles, self.water, self.live and tiles.record.data != 0)
         return self.noises[sensor]
 
-    def findings(self, depth: Depth | None = None, source: float | None = None, both: bool = True) -> Findings:
+    def findings(self, depth: Depth | None = None, source: float | None = None, both: bool = True) -> "Findings":
         """The ghosts that the data show, given these stated depths."""
+        from deghost.estimation.findings import find_ghosts
+        from deghost.estimation.witnesses import find_witnesses
+
         motion = [self.tiles(name) for name in ("vz", "vy") if name in self.motion]
         witnesses = find_witnesses(self.tiles("p"), motion, self.noise("p").ambient, self.period, self.water.vel)
         return find_ghosts(witnesses, self.period, self.water, depth, source, both)
@@ -122,7 +126,9 @@ class Shot(Generic[G]):
         """With other water, or another crossline slowness. What was transformed and measured stays."""
         return replace(self, plane=replace(self.plane, **changes))
 
-    def slants(self, windowing: Windowing) -> Slants:
+    def slants(self, windowing: "Windowing") -> "Slants":
+        from deghost.transforms.slant_panels import slants_for
+
         return slants_for(self.p.grid, self.water, self.plane.vlmo, windowing, windowing.fmax or self.fmax)
 
     def weights(self, sensor: str, f: Array) -> Array:

@@ -9,7 +9,12 @@ from deghost.messages import InputError
 def vertical_wavenumber(omega: Array | complex, vel: float, kx: Array | float, ky: Array | float = 0.0) -> Array:
     """kz = sqrt(w²/c² - kx² - ky²) (Day et al., 2013, equation 5), on the branch where exp(-i kz z) decays."""
     square = np.asarray(kx**2 + ky**2 - (omega / vel) ** 2)
-    return -1j * np.sqrt(square.real + 1j * np.abs(square.imag))
+    # In real arithmetic, which is several times as fast as numpy's complex root.
+    larger = np.sqrt((np.abs(square) + np.abs(square.real)) / 2)
+    smaller = np.divide(np.abs(square.imag), 2 * larger, out=np.zeros_like(larger), where=larger > 0)
+    kz, is_evanescent = np.empty(square.shape, np.result_type(square, 1j)), square.real > 0
+    kz.real, kz.imag = np.where(is_evanescent, smaller, larger), -np.where(is_evanescent, larger, smaller)
+    return kz
 
 
 def incidence_cosine(vel: float, px: Array | float, py: Array | float = 0.0) -> Array:

@@ -4,7 +4,6 @@ import os
 import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
 from typing import Any, Protocol, TypeVar
 
@@ -25,10 +24,27 @@ class Pool(Protocol):
     def close(self) -> None: ...
 
 
+class NoPool:
+    """One job at a time, when its result is asked for, with all the threads."""
+
+    width = 1
+
+    def __init__(self, threads: int) -> None:
+        THREADS.set(threads)
+
+    def submit(self, job: Callable[[], T]) -> Callable[[], T]:
+        return job
+
+    def close(self) -> None:
+        THREADS.set(1)
+
+
 class ThreadPool:
     """With fewer gathers than threads, each gather gets the spare ones."""
 
     def __init__(self, threads: int, jobs: int | None) -> None:
+        from concurrent.futures import ThreadPoolExecutor
+
         self.workers = min(threads, jobs or threads)
         self.width = 2 * self.workers
         self.threads_per_job = threads // self.workers
@@ -45,9 +61,9 @@ class ThreadPool:
         self._executor.shutdown(wait=False, cancel_futures=True)
 
 
-def can_fork(threads: int, jobs: int | None) -> bool:
+def can_fork(threads: int) -> bool:
     """Only on Linux do the system's libraries bear it."""
-    return threads > 1 and jobs != 1 and sys.platform == "linux" and find_spec("cloudpickle") is not None
+    return threads > 1 and sys.platform == "linux" and find_spec("cloudpickle") is not None
 
 
 def thread_count(par: Par) -> int:

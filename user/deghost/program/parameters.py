@@ -1,7 +1,6 @@
 """key=value parameters from the command line and from par= files."""
 
 import builtins
-import difflib
 import sys
 from collections import Counter
 from collections.abc import Sequence
@@ -69,7 +68,9 @@ class Par:
         )
         for key in self._given:
             if key not in self._declared and key not in AMBIENT and not key.startswith("_"):
-                nearest = difflib.get_close_matches(key.lower(), self._declared, n=1, cutoff=0.5)
+                from difflib import get_close_matches
+
+                nearest = get_close_matches(key.lower(), self._declared, n=1, cutoff=0.5)
                 self.say(
                     f"ignoring unknown parameter {key}=; "
                     + (f"did you mean {nearest[0]}=?" if nearest else "see --help")

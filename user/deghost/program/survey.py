@@ -18,7 +18,7 @@ from deghost.messages import InputError, collect_notes
 from deghost.physics.water import SEAWATER, Water
 from deghost.program.feeds import Feed, Recipe, Record
 from deghost.program.layout import Layout
-from deghost.program.loop import Pool, ThreadPool, can_fork, in_order, with_progress
+from deghost.program.loop import NoPool, Pool, ThreadPool, can_fork, in_order, with_progress
 from deghost.program.parameters import Par
 from deghost.program.results import Sink
 
@@ -117,7 +117,9 @@ class Survey:
             cluster = Cluster(self.options.scheduler, self.par.say)
             self._remote = cluster.sees([file.binary for file in self._files if file.binary])
             return cluster
-        if not can_fork(self.options.threads, self.count):
+        if self.count == 1:
+            return NoPool(self.options.threads)
+        if not can_fork(self.options.threads):
             return ThreadPool(self.options.threads, self.count)
         from deghost.program.forks import ForkPool
 

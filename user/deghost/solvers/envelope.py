@@ -11,7 +11,7 @@ import numpy as np
 
 from deghost.gather import Array, G, Gather
 from deghost.transforms.parallel import lazy
-from deghost.transforms.smoothing import at_least, block_means, by_sample, local_mean, running_mean, sampled
+from deghost.transforms.smoothing import at_least, block_means, by_sample, local_mean, quantile, running_mean, sampled
 
 AROUND_CHANNELS, AROUND_PERIODS = 9, 20
 FAR_SHARE = 0.03
@@ -77,7 +77,7 @@ class Envelope:
         near, own = local_mean(self._power[some], 5 * self._period, 1), self._own[some]
         around = by_sample(self._around[some], self._period, self._p.nt)
         is_loud = (near > LOUD * near.max()) & np.logical_or.accumulate(own >= around, axis=-1)
-        return float(np.median((own[is_loud] - noise) / near[is_loud])) if is_loud.any() else 1.0
+        return float(quantile((own[is_loud] - noise) / near[is_loud])) if is_loud.any() else 1.0
 
     def refine(self, first: G, ringing: Callable[[G], G]) -> G:
         """The upgoing field, with its notches filled from what is known of its timing.

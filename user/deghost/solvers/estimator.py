@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from deghost.gather import Array, Gather
-from deghost.physics.ghost import echo, power, sensor_ghost
-from deghost.solvers.wiener import Ghost, Sensor, flat_ghost, notched_band, signal_and_dampings
+from deghost.physics.ghost import power
+from deghost.solvers.wiener import Ghost, Sensor, flat_ghost, signal_and_dampings, uncertain_ghost
 from deghost.transforms.local_waves import LocalWaves, Tiles
 from deghost.transforms.plane_waves import PlaneWaves
 
@@ -54,7 +54,7 @@ class Estimator:
     ) -> None:
         self._waves, self._records, self._noises, self._cable = waves, records, noises, cable
         self._source = None if source is None else flat_ghost(waves.plane, source)
-        self._ghost = cache(partial(_uncertain_ghost, waves.plane, self._source))
+        self._ghost = cache(partial(_both_ghosts, waves.plane, self._source))
         self._component = component
         self._steps: dict[int, tuple[Array, Array]] = {}
         self._losses: dict[int, tuple[list[int], Array]] = {}
@@ -129,16 +129,8 @@ class Estimator:
         return field - kept
 
 
-def _uncertain_ghost(plane: PlaneWaves, source: Ghost | None, field: str, depth: float, spread: float) -> Ghost:
-    """The mean response and the mean power, over depths that scatter normally by `spread` m."""
-    if spread:
-        kz = plane.resolved_kz
-        reflected, coherence = echo(kz, depth, plane.water.r0), np.exp(-2 * np.square(kz.real * np.float32(spread)))
-        mean = sensor_ghost(coherence * reflected, field)
-        gain = power(mean) + (1 - np.square(coherence)) * power(reflected)
-        ghost = Ghost(mean, gain, notched_band(plane, depth, field))
-    else:
-        ghost = flat_ghost(plane, depth, field)
+def _both_ghosts(plane: PlaneWaves, source: Ghost | None, field: str, depth: float, spread: float) -> Ghost:
+    ghost = uncertain_ghost(plane, field, depth, spread)
     return ghost if source is None else Ghost(ghost.response * source.response, ghost.gain * source.gain, ghost.notches)
 
 

@@ -4,24 +4,30 @@ Each tile is solved on its own, frequency by frequency, for the upgoing plane wa
 grows linearly with the cable. As in `wiener`, each wave is damped by its noise-to-signal ratio.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from deghost.gather import Array, Gather, Panel
-from deghost.physics.ghost import echo, power, pressure_ghost, sensor_ghost
+from deghost.physics.ghost import echo, pressure_ghost
 from deghost.solvers import wiener
-from deghost.solvers.stretch_operators import Stretch
-from deghost.transforms.linear import solve_in_single_precision
+from deghost.solvers.scattering import Scattering, cone_orders
+from deghost.solvers.stretch_operators import Stretch, grouped
+from deghost.transforms.linear import solve_in_own_precision
 from deghost.transforms.local_waves import LocalWaves, Tiles
 from deghost.transforms.parallel import blocks, thread_map
 from deghost.transforms.plane_waves import plane_waves
+from deghost.transforms.smoothing import at_least
 
-Operator = Callable[[Stretch, Array, Array], tuple[Array, Array]]
+Operator = Callable[[Array, Array, int], tuple[Array, Array]]
+"""As `Stretch.flat_sea`."""
 
 FEWEST_CHANNELS = 48
-UNDER_FLAT_SEA, UNDER_ROUGH_SEA = (30, 0.5, 1.8), (45, 1.0, 1.35)
+UNDER_FLAT_SEA, UNDER_ROUGH_SEA = (30, 0.5, 1.8), (45, 1.0, 1.25)
 """A stretch's least length in depths and in the engine's stretches, and how much longer its waves' period is: they
 also come in from beyond its ends."""
 FREQUENCIES_TOGETHER = 6
@@ -33,12 +39,29 @@ FAINT = 0.05
 """Waves that have less of the error's power than this are left out."""
 SHARPER = 0.3
 """The share of a level cable's damping that is needed here, where no taper along the cable smears the waves."""
+GROUPS_PER_WAVELENGTH, FEWEST_GROUPS = 2.3, 32
+"""Channels that are closer than this needs are solved for as groups."""
+MILD_CONDITION, ROUNDING = 2e4, 1e-6
+"""Normal equations square the condition. In single precision, those by wave bear only this much of it; those by
+channel bear any, if this share of the record's power counts as error."""
+FEW_WAVES = 64
+"""So few come at the lowest frequencies, where that error would show and double precision is cheap."""
+
+
+class Band(NamedTuple):
+    """A few frequencies, the windows that have signal there, and the waves' orders and weights."""
+
+    f: slice
+    windows: Array
+    orders: Array
+    weights: Array
 
 
 class Inversion:
     """For a cable at `depths`, under a flat sea or under `sea`. `noise` is the steady power by frequency.
 
-    With `source`, the unknown waves lack the ghost of that depth too.
+    With `source`, the unknown waves lack the ghost of that depth too. With a `separation`, the sea's echo comes from
+    the boundary integral.
     """
 
     def __init__(
@@ -50,20 +73,21 @@ class Inversion:
         component: str = "p",
         frequencies: int | None = None,
         sea: Panel | None = None,
-        operator: Operator | None = None,
+        separation: float | None = None,
         source: float | None = None,
     ) -> None:
         self._waves, self._error, self._component = waves, model_error, component
-        self.has_sea, self._source = sea is not None, source
-        self._operator = operator or (lambda stretch, omega, kx: stretch.flat_sea(omega, kx, component))
-        x, dx = waves.guide.record.x, abs(waves.tiling.grid.dx)
+        self.has_sea, self._source, self._separation = sea is not None, source, separation
+        x, dx = waves.guide.record.x, waves.tiling.grid.dx
         length, share, padding = UNDER_FLAT_SEA if sea is None else UNDER_ROUGH_SEA
         # The same windows in time, on stretches that are short enough to solve.
         self._tiling = tiling = replace(
             waves.tiling,
-            channels=max(round(length * depths.mean() / dx), round(share * waves.tiling.channels), FEWEST_CHANNELS),
+            channels=max(
+                round(length * depths.mean() / abs(dx)), round(share * waves.tiling.channels), FEWEST_CHANNELS
+            ),
             padding=(padding, waves.tiling.padding[1]),
-            fmax=waves.plane.f[:frequencies][-1],
+            fmax=waves.plane.f[: frequencies or _heard_frequencies(waves.guide, noise)][-1],
             extend_cable=False,
         )
         self._plane = plane_waves(tiling, waves.plane.water, waves.plane.vlmo)
@@ -73,9 +97,8 @@ class Inversion:
         self._hiss = tiling.noise_gain().T[..., None, None] * noise(tiling.f)
         self._stretches = []
         for span in tiling.stretches.spans:
-            middle = x[span].mean()
-            surface = () if sea is None else (sea.axes[0].values - middle, sea.data)
-            self._stretches.append(Stretch(x[span] - middle, depths[span], tiling.nk * dx, waves.plane.water, *surface))
+            surface = () if sea is None else (sea.axes[0].values - x[span].mean(), sea.data)
+            self._stretches.append(Stretch(dx, depths[span], tiling.nk, waves.plane.water, *surface))
 
     def _tiles(self, record: Gather) -> Tiles:
         tiles = Tiles(self._tiling, record)
@@ -87,14 +110,21 @@ class Inversion:
         tiles = self._guide if record is self._guide.record else self._tiles(record)
         stretches = self._tiling.stretches
 
-        def solve(index: int) -> Array:
-            data = tiles.fx[:, stretches.spans[index]].transpose(2, 0, 1)
-            up = np.zeros_like(data)
-            for cells, total, upgoing, variances in self._bands(index, self._prior(tiles, index)):
-                up[cells] = _least_squares(total, data[cells], variances) @ upgoing.swapaxes(1, 2)
+        def on_stretch(index: int) -> Array:
+            stretch, data = self._stretches[index], tiles.fx[:, stretches.spans[index]].transpose(2, 1, 0)
+            operator, bands = self._bands(stretch, self._prior(tiles, index))
+            up = np.zeros((len(data), data.shape[2], data.shape[1]), np.complex64)
+
+            def in_band(band: Band) -> None:
+                group = _group(stretch, band.orders)
+                total, upgoing = operator(self._plane.omega[band.f], band.orders, group)
+                means = grouped(data[band.f][..., band.windows], group).mT
+                up[band.f, band.windows] = _least_squares(total, means, band.weights * group) @ upgoing.mT
+
+            thread_map(in_band, bands[::-1])
             return up.transpose(1, 2, 0) * self._plane.above_zero
 
-        return stretches.merge(np.stack(thread_map(solve, range(len(stretches))), axis=1), axis=1)
+        return stretches.merge(np.stack(list(map(on_stretch, range(len(stretches)))), axis=1), axis=1)
 
     def ghosted(self, up: Gather) -> Array:
         """What the cable records of `up`, as (window, channel, frequency)."""
@@ -102,26 +132,30 @@ class Inversion:
         pieces = stretches.split(tiles.fx, axis=1, tapered=True)
 
         def record(index: int) -> Array:
-            data = pieces[:, index].transpose(2, 0, 1)
-            recorded, in_band = np.zeros_like(data), _in_band(self._guide.power[:, index].mean(axis=1))
-            for cells, total, upgoing, shares in self._bands(index, self._shares[index] * in_band[:, None, None]):
-                recorded[cells] = (data[cells] @ upgoing.conj() * shares) @ total.swapaxes(1, 2)
+            data, heard = pieces[:, index].transpose(2, 0, 1), _in_band(self._guide.power[:, index].mean(axis=1))
+            operator, bands = self._bands(self._stretches[index], self._shares[index] * heard[:, None, None])
+            recorded = np.zeros_like(data)
+
+            def in_band(band: Band) -> None:
+                total, upgoing = operator(self._plane.omega[band.f], band.orders, 1)
+                recorded[band.f, band.windows] = (data[band.f, band.windows] @ upgoing.conj() * band.weights) @ total.mT
+
+            thread_map(in_band, bands[::-1])
             return recorded.transpose(1, 2, 0) / self._tiling.nk
 
-        return stretches.merge(np.stack(thread_map(record, range(len(stretches))), axis=1), axis=1, tapered=True)
+        return stretches.merge(np.stack(list(map(record, range(len(stretches)))), axis=1), axis=1, tapered=True)
 
     def _prior(self, tiles: Tiles, index: int) -> Array:
         """As (window, alias, wavenumber, frequency), each upgoing wave's power over that of a channel's error."""
         plane, smoother, stretch, hiss = self._plane, self._tiling.smoother, self._stretches[index], self._hiss[index]
         heights = stretch.depths + (0 if stretch.sea is None else stretch.elevation(stretch.x))
-        kz, levels = plane.resolved_kz, np.quantile(heights, np.linspace(0.1, 0.9, 5)).astype(np.float32)
-        gain = np.mean([power(sensor_ghost(echo(kz, h, plane.water.r0), self._component)) for h in levels], axis=0)
-        gain *= 1 if self._source is None else wiener.flat_ghost(plane, self._source).gain
+        gain = wiener.uncertain_ghost(plane, self._component, float(heights.mean()), float(heights.std())).gain
+        gain = gain if self._source is None else gain * wiener.flat_ghost(plane, self._source).gain
         gain, clear = (self._shares[index] * gain).sum(axis=1), tiles.power[:, index] - hiss
         signal = np.maximum(smoother.coarsen(clear), 0.02 * (hiss @ smoother.f.means.T))
         signal = smoother.refine(signal / (smoother.coarsen(gain) + np.float32(1e-6)))
         ratio = signal / (hiss + self._error * signal.mean(axis=1, keepdims=True) + np.float32(1e-30))
-        ratio *= _in_band(np.maximum(clear.mean(axis=1) - 0.3 * hiss[:, 0], 0))[:, None] & (ratio > FAINT)
+        ratio *= _in_band(_signal(clear.mean(axis=1), hiss[:, 0]))[:, None] & (ratio > FAINT)
         # A known sea fills the notches by itself, so there they tell nothing of the model's error.
         floor: Array | float = LEAST_DAMPING * (len(clear) > 1)
         if stretch.sea is None:
@@ -129,42 +163,84 @@ class Inversion:
             floor = SHARPER * wiener.least_damping(wiener.notch_misfit(clear[..., notches], gain[..., notches]))
         return self._shares[index] * (ratio / (1 + floor * ratio) / self._tiling.nk)[:, None]
 
-    def _bands(self, index: int, weights: Array) -> Iterator[tuple[tuple[Array, Array], Array, Array, Array]]:
-        """A few frequencies at a time: their (frequency, window) indices, operators, and `weights` by wave."""
-        plane, stretch, dx = self._plane, self._stretches[index], self._tiling.grid.dx
-        step = 2 * np.pi / stretch.period
-        for band in blocks(len(plane.f) - 1, FREQUENCIES_TOGETHER):
-            f = np.arange(band.start, band.stop)[:, None] + 1
-            cone = int(plane.omega[band.stop].real / plane.water.vel / step) + 3
-            orders = np.arange(-cone, cone + 1)
-            cells = -orders * int(np.sign(dx)) % self._tiling.nk
-            alias = np.round((step * orders - plane.kx[0, cells, f]) * abs(dx) / (2 * np.pi)).astype(int)
-            by_wave = weights[:, alias % len(plane.kx), cells, f] * ((alias >= 0) & (alias < len(plane.kx)))
-            used, windows = by_wave.any(axis=(0, 1)), np.flatnonzero(by_wave.any(axis=(1, 2)))
-            if len(windows):
-                total, upgoing = self._operator(stretch, plane.omega[f[:, 0]], step * orders[used])
-                if self._source is not None:
-                    kz = stretch.kz(plane.omega[f[:, 0]], step * orders[used])
-                    total = total * pressure_ghost(echo(kz, self._source, plane.water.r0))[:, None]
-                yield (f, windows), total, upgoing, by_wave[windows][..., used].swapaxes(0, 1).astype(np.float32)
+    def _bands(self, stretch: Stretch, weights: Array) -> tuple[Operator, list[Band]]:
+        """`weights` are by (window, alias, wavenumber, frequency), and a band's by (frequency, window, wave)."""
+        plane, bands = self._plane, []
+        operator, edges = self._operator(stretch)
+        for start, stop in pairwise(edges):
+            for f in np.array_split(np.arange(start, stop), len(blocks(stop - start, FREQUENCIES_TOGETHER))):
+                cone = cone_orders(stretch, plane.omega[f[-1]].real)
+                orders, f = np.arange(-cone, cone + 1), f[:, None]
+                cells = -orders * int(np.sign(stretch.dx)) % stretch.size
+                alias = np.rint((stretch.step * orders - plane.kx[0, cells, f]) / (stretch.step * stretch.size))
+                alias = alias.astype(int)
+                by_wave = weights[:, alias % len(plane.kx), cells, f] * ((alias >= 0) & (alias < len(plane.kx)))
+                by_wave *= _off_grazing(plane.omega[f].real / plane.water.vel / stretch.step - np.abs(orders))
+                used, windows = by_wave.any(axis=(0, 1)), np.flatnonzero(by_wave.any(axis=(1, 2)))
+                if len(windows):
+                    by_wave = by_wave[windows][..., used].swapaxes(0, 1).astype(np.float32)
+                    bands.append(Band(slice(f[0, 0], f[-1, 0] + 1), windows, orders[used], by_wave))
+        return operator if self._source is None else partial(_with_source, operator, stretch, self._source), bands
+
+    def _operator(self, stretch: Stretch) -> tuple[Operator, list[int]]:
+        """With it come the frequencies at which a band has to end."""
+        omega = self._plane.omega
+        if stretch.sea is None:
+            return partial(stretch.flat_sea, component=self._component), [1, len(omega)]
+        if self._separation is not None:
+            return partial(stretch.integral, separation=self._separation), [1, len(omega)]
+        scattering = Scattering(stretch, complex(omega[-1]))
+        return scattering, sorted({*np.searchsorted(omega.real, scattering.omegas, "right").tolist()})
+
+
+def _with_source(
+    operator: Operator, stretch: Stretch, depth: float, omega: Array, orders: Array, group: int
+) -> tuple[Array, Array]:
+    total, upgoing = operator(omega, orders, group)
+    return total * pressure_ghost(echo(stretch.kz(omega, orders), depth, stretch.water.r0))[:, None], upgoing
+
+
+def _off_grazing(orders: Array) -> Array:
+    """A wave so many orders from the cone's edge all but cancels with its echo. Any error would blow it up."""
+    return np.square(1 - 1 / (1 + np.square(orders)))
+
+
+def _group(stretch: Stretch, orders: Array) -> int:
+    most = min(
+        stretch.size / (GROUPS_PER_WAVELENGTH * max(np.abs(orders).max(), 1)), len(stretch.depths) / FEWEST_GROUPS
+    )
+    return next((group for group in range(int(most), 1, -1) if not stretch.size % group), 1)
+
+
+def _signal(clear: Array, hiss: Array) -> Array:
+    return at_least(clear - 0.3 * hiss, 0)
 
 
 def _in_band(signal: Array) -> Array:
     """The highest frequencies, which hold next to nothing of a tile's signal, are not worth a solve."""
-    above = np.cumsum(signal[:, ::-1], axis=1)[:, ::-1]
-    return above > BAND_LOSS * above[:, :1]
+    above = np.cumsum(signal[..., ::-1], axis=-1)[..., ::-1]
+    return above > BAND_LOSS * above[..., :1]
+
+
+def _heard_frequencies(tiles: Tiles, noise: Callable[[Array], Array]) -> int:
+    """How many are in the band of any window."""
+    hiss = tiles.tiling.noise_gain().sum(axis=1)[:, None] * noise(tiles.tiling.f)
+    return max(int(_in_band(_signal(tiles.power.mean(axis=2).sum(axis=1) - hiss, hiss)).sum(axis=-1).max()), 2)
 
 
 def _least_squares(matrix: Array, data: Array, variances: Array) -> Array:
-    """The likeliest (frequency, window, wave) under errors of unit power, by the smaller normal equations."""
-    # Those square the condition, which single precision bears only where the damping is strong enough.
-    is_mild = variances.max() * matrix.shape[1] < 2e4
-    solve = solve_in_single_precision if is_mild else np.linalg.solve
-    matrix, data = matrix[:, None].astype(np.complex64 if is_mild else complex), data[..., None]
-    adjoint, (channels, count) = matrix.conj().swapaxes(-1, -2), matrix.shape[-2:]
-    if channels < count:
-        spread = variances[..., None] * adjoint
-        return (spread @ solve(matrix @ spread + np.eye(channels, dtype="f4"), data))[..., 0]
-    scale = np.sqrt(variances)[..., None]
-    normal = (adjoint @ matrix) * (scale * scale.swapaxes(-1, -2)) + np.eye(count, dtype="f4")
-    return (scale * solve(normal, scale * (adjoint @ data)))[..., 0]
+    """The likeliest (frequency, window, wave) under errors of unit power."""
+    _, channels, waves = matrix.shape
+    is_mild = variances.max() * channels < MILD_CONDITION
+    is_double = not is_mild and waves < max(FEW_WAVES, channels / 1.5)
+    by_wave = waves < channels and (is_mild or is_double)
+    scales, amplitudes = np.sqrt(variances).astype("D" if is_double else "F"), np.empty(variances.shape, np.complex64)
+    for window in range(data.shape[1]):
+        scaled, values = matrix * scales[:, window, None], data[:, window, :, None]
+        adjoint = scaled.conj().mT
+        normal = adjoint @ scaled if by_wave else scaled @ adjoint
+        diagonal = normal.reshape(len(normal), -1)[:, :: normal.shape[1] + 1]
+        diagonal += 1 if is_double else 1 + ROUNDING * diagonal.real
+        found = solve_in_own_precision(normal, adjoint @ values if by_wave else values.astype(normal.dtype))
+        amplitudes[:, window] = scales[:, window] * (found if by_wave else adjoint @ found)[..., 0]
+    return amplitudes

@@ -44,7 +44,7 @@ class Band(NamedTuple):
 
 
 def slant_band(tiling: Tiling, depths: Array, wavelength: float, misfit: float) -> Band | None:
-    """The narrowest that holds all but the share `misfit` of a vertical wave's echo. None if the cable is too uneven."""
+    """The narrowest that misses only the share `misfit` of a vertical wave's echo; None if the cable is too uneven."""
     inside, shares = tiling.under_tapers(depths)
     echoes = phasor(-4 * np.pi * TOP_OF_BAND / wavelength * (inside - inside.mean(axis=1, keepdims=True)))[..., None]
     weights, channels = tiling.stretches.shares[:, None] + 1e-3, np.arange(tiling.stretches.size)
@@ -116,7 +116,7 @@ class Slanted:
         kz = plane.resolved_kz[own] - plane.kx[own] * slopes
         reflected = echo(kz, means, plane.water.r0 * (1 if component == "p" else -1))
         # An echo's change along a stretch depends only on its vertical wavenumber, so it is looked up.
-        step = plane.highest_k / (VERTICAL_STEPS - 2)
+        step = (plane.highest_k or 1.0) / (VERTICAL_STEPS - 2)
         changes = phasor((means[..., 0] - inside[..., None]) * (2 * step * np.arange(VERTICAL_STEPS)))
         places = (kz.real / step + 0.5).astype(int).clip(0, VERTICAL_STEPS - 1)
         places += VERTICAL_STEPS * np.arange(len(means))[:, None, None, None]
@@ -156,6 +156,7 @@ class Slanted:
         # Each system is scaled to itself, which keeps its products within single precision.
         scale = 1 / spare.max(axis=(1, 2), keepdims=True)
         signal, spare = (smoother.refine(part * scale, gains.shape[-1]) for part in (signal, spare))
+        spare += signal * waves.alias_doubt(window)[..., : gains.shape[-1]]
         return _rows(signal, self._waves_at).astype(np.complex64), _rows(spare, self._rows_at)
 
     def _covariance(self, recorded: Array, signal: Array, spare: Array, bands: Array) -> None:

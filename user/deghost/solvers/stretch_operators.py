@@ -9,76 +9,97 @@ from deghost.physics.ghost import echo, sensor_ghost
 from deghost.physics.water import Water
 from deghost.physics.waves import phasor, propagator, vertical_wavenumber
 from deghost.transforms import fft
-from deghost.transforms.linear import solve_in_single_precision
+from deghost.transforms.parallel import lazy
 from deghost.transforms.tapers import fade_ends
 
-OVERSAMPLING = 1.2
-SCATTERED_NEPERS = 3.0
-"""Downgoing waves past the cone are kept for the boundary condition, until they fade by this much to the cable."""
 POINTS_PER_WAVELENGTH = 6
 
 
 @dataclass(frozen=True)
 class Stretch:
-    """Channels at `x` (from the stretch's middle) and `depths`, within one `period` of a Fourier series.
+    """Channels `dx` apart at `depths`, in the middle of a Fourier series whose period is `size` channels.
 
-    Each operator takes frequencies and wavenumbers, and returns the total and the upgoing pressure as
-    (frequency, channel, wave).
+    Waves go by their order in that series, and arrays are (frequency, channel, wave). The sea's `sea_x` is from
+    the stretch's middle.
     """
 
-    x: Array
+    dx: float
     depths: Array
-    period: float
+    size: int
     water: Water
     sea_x: Array | None = None
     sea: Array | None = None
 
-    def _waves(self, kx: Array, kz: Array, x: Array, below: Array) -> Array:
-        """Plane waves that have come `below` m along their way."""
-        below = np.asarray(below[:1] if np.ptp(below) == 0 else below, np.float32)
-        # Waves to the left and to the right share their vertical phase.
-        _, distinct, copies = np.unique(np.abs(kx), return_index=True, return_inverse=True)
-        return phasor(-np.outer(x, kx)) * propagator(kz[:, None, distinct], below[:, None]).take(copies, axis=-1)
+    @property
+    def x(self) -> Array:
+        return self.dx * (np.arange(len(self.depths)) - (len(self.depths) - 1) / 2)
 
-    def kz(self, omega: Array, kx: Array) -> Array:
-        return vertical_wavenumber(omega[:, None], self.water.vel, kx.astype(np.float32))
+    @property
+    def period(self) -> float:
+        return self.size * abs(self.dx)
 
-    def _upgoing(self, kx: Array, kz: Array, x: Array, z: Array) -> Array:
-        return self._waves(kx, kz, x, self.depths.mean() - z)
+    @property
+    def margin(self) -> float:
+        return (self.size + 1 - len(self.depths)) * abs(self.dx) / 2
+
+    @property
+    def step(self) -> float:
+        """In kx, from one order to the next."""
+        return 2 * np.pi / self.period
+
+    @lazy
+    def is_level(self) -> bool:
+        return not np.ptp(self.depths)
 
     def elevation(self, x: Array) -> Array:
         assert self.sea_x is not None and self.sea is not None
         return np.interp(x, self.sea_x, self.sea)
 
-    def flat_sea(self, omega: Array, kx: Array, component: str = "p") -> tuple[Array, Array]:
-        kz = self.kz(omega, kx)
-        up = self._upgoing(kx, kz, self.x, self.depths)
-        reflected = echo(kz[:, None, :], self.depths.astype(np.float32)[:, None], self.water.r0)
-        return up * sensor_ghost(reflected, component), up
+    def kz(self, omega: Array, orders: Array) -> Array:
+        """As (frequency, wave)."""
+        return vertical_wavenumber(omega[:, None], self.water.vel, (self.step * orders).astype(np.float32))
 
-    def plane_waves(self, omega: Array, kx: Array) -> tuple[Array, Array]:
-        """Rayleigh's method: downgoing plane waves whose sum cancels each upgoing one on the surface."""
-        step = 2 * np.pi / self.period
-        reach = int((omega.real.max() / self.water.vel + SCATTERED_NEPERS / self.depths.mean()) / step)
-        orders = np.arange(-reach, reach + 1)
-        count = fft.fast_length(int(OVERSAMPLING * len(orders)) + 8)
-        x = self.period * fft.fftfreq(count)
-        # The sea fades towards the period's ends, where it has to meet itself.
-        z = -self.elevation(x) * fft.ifftshift(fade_ends(count, count * self.margin / self.period / 3))
-        kz, down_kz = self.kz(omega, kx), self.kz(omega, step * orders)
-        up, down = (
-            fft.ifft(field, axis=1, overwrite=True)[:, orders]
-            for field in (self._upgoing(kx, kz, x, z), self._waves(step * orders, down_kz, x, z))
-        )
-        at_cable = self._upgoing(kx, kz, self.x, self.depths)
-        scattered = self._waves(step * orders, down_kz, self.x, self.depths) @ solve_in_single_precision(down, up)
-        return at_cable - self.water.r0 * scattered, at_cable
+    @lazy
+    def _series(self) -> Array:
+        """As (order, channel), from the first channel on. Further orders repeat these."""
+        turns = np.outer(fft.fftfreq(self.size).astype("f4"), np.arange(len(self.depths), dtype="f4"))
+        return phasor(turns * np.float32(-2 * np.pi * np.sign(self.dx)))
 
-    @property
-    def margin(self) -> float:
-        return float(self.period - np.ptp(self.x)) / 2
+    def along_cable(self, orders: Array, channels: int | None = None) -> Array:
+        """As (channel, wave), on the first `channels`."""
+        return (self._series[orders % self.size, :channels] * phasor(-self.step * self.x[0] * orders)[:, None]).T
 
-    def integral(self, omega: Array, kx: Array, separation: float) -> tuple[Array, Array]:
+    def at_cable(self, orders: Array, kz: Array, distances: Array) -> Array:
+        """Plane waves that have come `distances` m along their way to each channel."""
+        return self.along_cable(orders) * propagator(kz[:, None], distances.astype(np.float32)[:, None])
+
+    def upgoing(self, omega: Array, orders: Array) -> Array:
+        """Each has unit size at the cable's mean depth. On a level cable, one frequency stands for all."""
+        if self.is_level:
+            return self.along_cable(orders)[None]
+        return self.at_cable(orders, self.kz(omega, orders), self.depths.mean() - self.depths)
+
+    def flat_sea(self, omega: Array, orders: Array, group: int, component: str = "p") -> tuple[Array, Array]:
+        """The total field, as means over `group` channels, and the upgoing one on each channel."""
+        up = self.upgoing(omega, orders)
+        reflected = echo(self.kz(omega, orders)[:, None], self.depths.astype(np.float32)[:, None], self.water.r0)
+        return grouped(up * sensor_ghost(reflected, component), group), up
+
+    def in_groups(self, waves: Array, first: int, group: int) -> Array:
+        """From (frequency, order from `first` on, wave) to the means over `group` channels of a level cable.
+
+        The first group's means must be in `waves` already.
+        """
+        size = self.size // group
+        folded = np.zeros((len(waves), size, waves.shape[-1]), np.complex64)
+        if self.dx < 0:
+            waves, first = waves[:, ::-1], 1 - first - waves.shape[1]
+        for start in range(-(first % size), waves.shape[1], size):
+            part = waves[:, max(start, 0) : start + size]
+            folded[:, max(-start, 0) :][:, : part.shape[1]] += part
+        return fft.fft(folded, axis=1, overwrite=True)[:, : len(self.depths) // group]
+
+    def integral(self, omega: Array, orders: Array, group: int, separation: float) -> tuple[Array, Array]:
         """Asgedom et al.'s (2017) equation 4, with Vz on the separation level as plane waves (equation 5).
 
         The direct and the scattered term of equation A-1 are applied to those waves one after the other.
@@ -87,19 +108,28 @@ class Stretch:
 
         spacing = min(2 * np.pi * self.water.vel / omega.real.max() / POINTS_PER_WAVELENGTH, separation)
         x = np.arange(-(self.period + self.margin) / 2, (self.period + self.margin) / 2, spacing)
-        level, cable = x + 1j * (self.depths.max() + separation), self.x + 1j * self.depths
+        below = self.depths.max() + separation
+        level, cable = x + 1j * below, self.x + 1j * self.depths
         surface = Surface(x, self.elevation(x))
         to_cable, to_surface, surface_to_cable = (
             Green(cable, level),
             Green(surface.points, level),
             Green(cable, surface.points),
         )
-        kz = self.kz(omega, kx)
-        taper = fade_ends(len(level), self.margin / spacing)[:, None]
+        kz = self.kz(omega, orders)
+        along = phasor(-self.step * np.outer(x, orders)) * fade_ends(len(level), self.margin / spacing)[:, None]
         # A sheet of line sources of strength kz / 2 radiates a unit plane wave.
-        sheets = self._upgoing(kx, kz, level.real, level.imag) * taper * (kz[:, None, :] * np.float32(spacing / 2))
+        strengths = propagator(kz, float(self.depths.mean() - below)) * kz * np.float32(spacing / 2)
         total, up = [], []
-        for k, sheet in zip(omega / self.water.vel, sheets, strict=True):
+        for k, strength in zip(omega / self.water.vel, strengths, strict=True):
+            sheet = along * strength
             up.append(to_cable(k) @ sheet)
             total.append(up[-1] + self.water.r0 * surface_to_cable(k) @ surface.strengths(k, to_surface(k) @ sheet))
-        return np.array(total), np.array(up)
+        return grouped(np.array(total), group), np.array(up)
+
+
+def grouped(values: Array, group: int) -> Array:
+    """Means over `group` channels along axis 1. Those that fill no group are left out."""
+    if group == 1:
+        return values
+    return values[:, : values.shape[1] // group * group].reshape(len(values), -1, group, values.shape[2]).mean(axis=2)

@@ -47,6 +47,16 @@ def flat_ghost(plane: PlaneWaves, depth: float, field: str = "p", frequencies: i
     return Ghost(ghost, power(ghost), notched_band(plane, depth, field))
 
 
+def uncertain_ghost(plane: PlaneWaves, field: str, depth: float, spread: float) -> Ghost:
+    """The mean response and the mean power, over depths that scatter normally by `spread` m."""
+    if not spread:
+        return flat_ghost(plane, depth, field)
+    kz = plane.resolved_kz
+    reflected, coherence = echo(kz, depth, plane.water.r0), np.exp(-2 * np.square(kz.real * np.float32(spread)))
+    mean = sensor_ghost(coherence * reflected, field)
+    return Ghost(mean, power(mean) + (1 - np.square(coherence)) * power(reflected), notched_band(plane, depth, field))
+
+
 def notched_band(plane: PlaneWaves, depth: float, field: str) -> slice:
     first_notch = (1 if field == "p" else 0.5) / ghost_delay(depth, plane.water)
     return slice(int(np.searchsorted(plane.f, 0.75 * first_notch)), None)

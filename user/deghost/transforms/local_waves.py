@@ -145,6 +145,13 @@ class LocalWaves:
         assert self._lines is not None
         return self._alias_weights(self._lines, window)[:, alias - 1]
 
+    def alias_doubt(self, window: int) -> Array:
+        """By cell, about the share of an echo's power that the mean over its aliases misses."""
+        if self._lines is None:
+            return np.zeros(1, np.float32)
+        others = reduce(np.add, self._alias_weights(self._lines, window).swapaxes(0, 1))
+        return others * (1 - others)
+
     def alias_shares(self, window: int) -> Array:
         """As (stretch, alias, wavenumber, frequency), how each cell's power is divided."""
         if self._lines is None:

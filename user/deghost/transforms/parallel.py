@@ -1,10 +1,11 @@
 """Threads inside one gather, and the operators that threads share."""
 
+from collections import deque
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
-from contextvars import ContextVar
+from contextlib import suppress
+from contextvars import ContextVar, copy_context
 from functools import lru_cache, wraps
-from threading import RLock
+from threading import RLock, Thread
 from typing import Any, Generic, ParamSpec, TypeVar
 
 A = TypeVar("A")
@@ -16,13 +17,31 @@ THREADS = ContextVar("threads", default=1)
 
 
 def thread_map(work: Callable[[A], B], items: Iterable[A]) -> list[B]:
-    if THREADS.get() == 1:
-        return [work(item) for item in items]
-    pool = ThreadPoolExecutor(THREADS.get())
-    try:
-        return list(pool.map(work, items))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    """This thread works too. Importing an executor would take longer than many a gather's threads save."""
+    waiting, results, failures = deque(enumerate(items)), dict[int, B](), list[BaseException]()
+
+    def serve() -> None:
+        THREADS.set(1)
+        with suppress(IndexError):
+            while True:
+                index, item = waiting.popleft()
+                try:
+                    results[index] = work(item)
+                except BaseException as failure:
+                    waiting.clear()
+                    failures.append(failure)
+
+    if min(THREADS.get(), len(waiting)) <= 1:
+        return [work(item) for _, item in waiting]
+    helpers = [Thread(target=copy_context().run, args=(serve,)) for _ in range(min(THREADS.get(), len(waiting)) - 1)]
+    for helper in helpers:
+        helper.start()
+    copy_context().run(serve)
+    for helper in helpers:
+        helper.join()
+    if failures:
+        raise failures[0]
+    return [results[index] for index in range(len(results))]
 
 
 class lazy(Generic[A]):

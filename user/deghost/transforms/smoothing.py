@@ -72,7 +72,7 @@ def running_mean(values: Array, size: int, axis: int, lag: int = 0) -> Array:
     size, count, lead = size | 1, values.shape[axis], (slice(None),) * (axis % values.ndim)
     before, after = size // 2 + lag, size // 2 - lag
     mirrored = values[*lead, ::-1]
-    if before <= count:
+    if before <= count or not count:
         head, tail = mirrored[*lead, count - before :], mirrored[*lead, :after]
     else:
         ends = np.arange(-before, 0), np.arange(count, count + after)
@@ -96,10 +96,17 @@ def running_max(values: Array, size: int) -> Array:
     return np.lib.stride_tricks.sliding_window_view(padded, 2 * reach + 1, axis=-1).max(axis=-1)
 
 
+def quantile(values: Array, share: float = 0.5) -> Array:
+    """Along axis 0. numpy's own imports its masked arrays, which takes as long as a small gather."""
+    ranked, place = np.sort(values, axis=0), share * (len(values) - 1)
+    below, above = ranked[math.floor(place)], ranked[math.ceil(place)]
+    return below + place % 1 * (above - below)
+
+
 def sampled(count: int, about: int) -> Array:
     """`about` so many of `count` indices, the same ones whichever way they run."""
     half = np.arange(0, (count + 1) // 2, max(count // about, 1))
-    return np.unique(np.concatenate([half, count - 1 - half]))
+    return np.array(sorted({*half.tolist(), *(count - 1 - half).tolist()}))
 
 
 def usual_level(levels: Array) -> Array:

@@ -8,7 +8,7 @@ from deghost.gather import Array, Axis, Gather, Panel
 from deghost.physics.water import SEAWATER, Water
 from deghost.physics.waves import phasor
 from deghost.transforms import fft
-from deghost.transforms.linear import solve_in_single_precision
+from deghost.transforms.linear import solve_in_own_precision
 from deghost.transforms.parallel import blocks, thread_map
 from deghost.transforms.plane_waves import band_centre
 from deghost.transforms.tapers import hann_step
@@ -51,7 +51,7 @@ class SlantStack:
     def _analysis(self) -> Array:
         analysis = np.empty_like(self._synthesis.swapaxes(1, 2), order="C")
         diagonal = np.float32(self._damping) * np.eye(len(self._x), dtype="f4")
-        solve = solve_in_single_precision if self._damping >= STRONG_DAMPING * len(self._px) else np.linalg.solve
+        solve = solve_in_own_precision if self._damping >= STRONG_DAMPING * len(self._px) else np.linalg.solve
         # A few frequencies at a time, because the solver makes copies.
         for band in blocks(len(analysis), 16):
             waves = self._synthesis[band]

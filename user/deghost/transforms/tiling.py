@@ -5,7 +5,7 @@ spectrum, nothing travels further than one tile, and a loud early arrival cannot
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -28,6 +28,8 @@ class Shape(NamedTuple):
     padding: tuple[float, float]
     focus: int
     """How sharply aliases are told apart. An inverse ghost has to decide; a scale on Vz is safer as a mean."""
+    is_costly: bool = False
+    """Each frequency is a solve, so a record that fits one window gets only short margins, and no padding."""
 
 
 SMOOTH = Shape(26, 34, (0.4, 0.5), (1.05, 1.1), 4)
@@ -61,6 +63,7 @@ class Tiling:
     decay: float = 0.0
     extend_cable: bool = True
     overlaps: tuple[float, float] = (0.5, 0.5)
+    extension: tuple[int, int] = EXTENSION
 
     @classmethod
     def local(cls, grid: Grid, period: float, vel: float, delay: float = 0.0, shape: Shape = SMOOTH) -> Self:
@@ -69,7 +72,10 @@ class Tiling:
         # In whole steps of the period, so that cables of nearly one depth share their operators.
         seconds = period * np.clip(4 * round(TILE_DELAYS * delay / period / 4), shape.periods, LONGEST_TILE)
         sizes = round(channels + 1e-6), round(seconds / grid.dt + 1e-6)
-        return cls(grid, *sizes, shape.padding, overlaps=shape.overlaps)
+        tiling = cls(grid, *sizes, shape.padding, overlaps=shape.overlaps)
+        if shape.is_costly and len(tiling.times) == 1:
+            return replace(tiling, padding=(shape.padding[0], 1.0), extension=(EXTENSION[0], grid.nt // 16))
+        return tiling
 
     @classmethod
     def by_trace(cls, grid: Grid, period: float) -> Self:
@@ -86,7 +92,7 @@ class Tiling:
     def margins(self) -> tuple[int, int]:
         """A record that simply stops would diffract, so it is continued by this many channels and samples."""
         sizes = (self.channels or 4 * self.grid.nx, self.samples or 4 * self.grid.nt)
-        across, along = (min(size // 4, most) for size, most in zip(sizes, EXTENSION, strict=True))
+        across, along = (min(size // 4, most) for size, most in zip(sizes, self.extension, strict=True))
         return across * (self.extend_cable and self.grid.nx > 1), along
 
     @cached_property

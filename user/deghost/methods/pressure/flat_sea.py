@@ -103,13 +103,13 @@ def pressure_alone(shot: Shot[Gather], depth: Depth, component: str = "p", eps: 
     level = flat_depth(depth)
     if level is not None:
         return estimated(shot, level, component)
-    depths, error, padded = np.asarray(depth), eps or MODEL_ERROR, shot.with_tiles(SLANTED)
-    passes, misfit = FOR_DENSE_EVENTS if padded.density > ISOLATED_EVENTS else FOR_ISOLATED_EVENTS
-    band = slant_band(padded.plane.tiling, depths, shot.wavelength, misfit) if shot.plane.is_local else None
+    depths, error, padded, band = np.asarray(depth), eps or MODEL_ERROR, shot.with_tiles(SLANTED), None
+    if shot.plane.is_local:
+        passes, misfit = FOR_DENSE_EVENTS if padded.density > ISOLATED_EVENTS else FOR_ISOLATED_EVENTS
+        band = slant_band(padded.plane.tiling, depths, shot.wavelength, misfit)
     if band is None:
-        return solved(
-            shot, Inversion(shot.waves, shot.noise("p").ambient.at, depths, error, component, source=shot.source)
-        )
+        noise = shot.noise("p").ambient.at
+        return solved(shot, Inversion(shot.waves, noise, depths, error, component, source=shot.source))
     solver = Slanted(padded.waves, padded.noise("p").by_tile, depths, band, error, component, shot.source)
     up, kept = solver.upgoing(padded.tiles("p")), 1 - padded.envelope.doubt
     for _ in range(passes):
@@ -130,7 +130,9 @@ def estimated(shot: Shot[Gather], cable: float | TileDepths, component: str = "p
         return shot.refine(estimator.field(in_two_steps=True), estimator.ringing)
     tiling = shot.plane.tiling
     doubt = tiling.noise_gain(shot.envelope.doubt) / (tiling.noise_gain() + np.float32(1e-9))
-    return shot.refine(estimator.field(hann_step(doubt, *WORTH_A_SECOND_PASS)), estimator.ringing)
+    # Single traces have no neighbours to even out their ringing, so it always counts.
+    worth = hann_step(doubt, *WORTH_A_SECOND_PASS) if tiling.nk > 1 else np.ones_like(doubt)
+    return shot.refine(estimator.field(worth), estimator.ringing)
 
 
 def solved(shot: Shot[Gather], inversion: Inversion) -> Gather:

@@ -1,7 +1,5 @@
 """Pressure-only deghosting under a known rough sea."""
 
-from functools import partial
-
 import numpy as np
 
 from deghost.gather import Depth, Gather, Panel, flat_depth
@@ -11,8 +9,8 @@ from deghost.methods.redatuming import output_field
 from deghost.methods.shot import prepare
 from deghost.physics.sea import require_clearance, resample_sea
 from deghost.physics.water import SEAWATER, Water
-from deghost.solvers.inversion import Inversion, Operator
-from deghost.solvers.stretch_operators import Stretch
+from deghost.solvers.inversion import Inversion
+from deghost.transforms.tiling import SMOOTH
 
 METHODS = ("planewave", "integral")
 TILE_GROWTH = 1.5
@@ -55,12 +53,11 @@ def rough_deghost(
         tiles=tiles and damping is None,
         decay=decay,
         depth=TILE_GROWTH * depths,
+        shape=SMOOTH._replace(is_costly=True),
     )
     reach = SEA_WAVELENGTHS * shot.wavelength
     surface = resample_sea(sea, p.x.min() - reach, p.x.max() + reach, shot.wavelength / POINTS_PER_WAVELENGTH, p.x)
     require_clearance(surface, p.x, depths)
-    operator: Operator = Stretch.plane_waves
-    if method == "integral":
-        operator = partial(Stretch.integral, separation=separation)
-    inversion = Inversion(shot.waves, shot.noise("p").ambient.at, depths, eps, sea=surface, operator=operator)
+    under = separation if method == "integral" else None
+    inversion = Inversion(shot.waves, shot.noise("p").ambient.at, depths, eps, sea=surface, separation=under)
     return output_field(shot, solved(shot, inversion), mode, depth, datum)

@@ -1,0 +1,97 @@
+"""The echo of a known rough sea by Rayleigh's method: downgoing plane waves that cancel each upgoing one on it.
+
+What the waves add to a flat sea's echo changes slowly with frequency, so it is solved for at a few and interpolated.
+"""
+
+import numpy as np
+
+from deghost.gather import Array
+from deghost.physics.ghost import echo, pressure_ghost
+from deghost.physics.waves import propagator
+from deghost.solvers.stretch_operators import Stretch, grouped
+from deghost.transforms import fft
+from deghost.transforms.linear import solve_in_own_precision
+from deghost.transforms.parallel import thread_map
+from deghost.transforms.tapers import fade_ends
+
+OVERSAMPLING = 1.1
+SCATTERED_NEPERS = 2.5
+"""Downgoing waves past the cone are kept for the boundary condition, until they fade by this much to the cable."""
+PHASE_STEP, FEWEST_STEPS = 0.07, 4
+"""From one solved frequency to the next, the wavenumber times the sea's rms elevation grows by no more than this."""
+BEYOND_CONE = 2
+"""Orders. The ends of a stretch smear a grazing wave that far."""
+
+
+class Scattering:
+    """For frequencies up to that of `highest`, whose imaginary part they share. It is called as `Stretch.flat_sea`."""
+
+    def __init__(self, stretch: Stretch, highest: complex) -> None:
+        self._stretch, self._depth, top = stretch, float(stretch.depths.mean()), highest.real * 1.0001
+        rms = np.sqrt(np.mean(np.square(stretch.elevation(stretch.x))))
+        steps = max(int(np.ceil(top / stretch.water.vel * rms / PHASE_STEP)), FEWEST_STEPS)
+        self.omegas = np.linspace(0, top, steps + 1)
+        """The solved ones. The frequencies of one call have to lie between two of them."""
+        tops = np.append(self.omegas[1:], top)
+        # The costliest go first, so that the threads end together.
+        solved = thread_map(lambda i: self._solve(self.omegas[i] + 1j * highest.imag, tops[i]), range(steps, -1, -1))
+        self._excess = solved[::-1]
+
+    def _reach(self, omega: float) -> int:
+        return (
+            int((omega / self._stretch.water.vel + SCATTERED_NEPERS / self._depth) / self._stretch.step) + BEYOND_CONE
+        )
+
+    def _solve(self, omega: complex, top: float) -> Array:
+        """As (downgoing order, upgoing order) at the mean sea level: the echo less a flat sea's, over the wave's kz."""
+        stretch, reach, cone = self._stretch, self._reach(top), cone_orders(self._stretch, top)
+        orders, count = np.arange(-reach, reach + 1), fft.fast_length(int(OVERSAMPLING * (2 * reach + 1)) + 8)
+        # The sea fades towards the period's ends, where it has to meet itself.
+        fade = fft.ifftshift(fade_ends(count, count * stretch.margin / stretch.period / 3))
+        heights = (stretch.elevation(stretch.period * fft.fftfreq(count)) * fade).astype(np.float32)
+        kz = stretch.kz(np.array([omega], np.complex64), orders[reach:]).T
+
+        def on_surface(travelled: Array, own: Array) -> Array:
+            """Each wave's spectrum is that of its vertical phase, shifted. Left and right share that."""
+            spectra = fft.ifft(travelled, overwrite=True)
+            twice = np.concatenate([spectra, spectra, spectra[:, : len(orders)]], axis=1)
+            runs = np.lib.stride_tricks.sliding_window_view(twice, len(orders), axis=1)
+            return runs[np.abs(own), (-reach - own) % count].T
+
+        # The flat sea's echo is taken out ahead of the solve. Over kz, what is left has a limit for grazing waves.
+        rising = np.where(np.abs(kz) < stretch.step / 8, np.float32(stretch.step / 8), kz)[: cone + 1]
+        excess = (propagator(rising, heights) - propagator(rising, -heights)) / rising
+        incident = on_surface(excess, np.arange(-cone, cone + 1))
+        return solve_in_own_precision(on_surface(propagator(kz, -heights), orders), incident)
+
+    def __call__(self, omega: Array, orders: Array, group: int) -> tuple[Array, Array]:
+        stretch, reach, r0 = self._stretch, self._reach(omega[-1].real), self._stretch.water.r0
+        below = int(np.searchsorted(self.omegas, omega[-1].real)) - 1
+        ends = np.stack(
+            [
+                solved[len(solved) // 2 - reach :][: 2 * reach + 1].take(orders + solved.shape[1] // 2, axis=1)
+                for solved in self._excess[below : below + 2]
+            ]
+        )
+        shares = (omega.real - self.omegas[below]) / self.omegas[1]
+        waves = (np.stack([1 - shares, shares], axis=1).astype(np.float32) @ ends.reshape(2, -1).view(np.float32)).view(
+            "F"
+        )
+        waves, down = waves.reshape(len(omega), *ends.shape[1:]), np.arange(-reach, reach + 1)
+        down_kz = stretch.kz(omega, down)
+        kz = down_kz[:, orders + reach]
+        waves *= (-r0 * kz * propagator(kz, self._depth))[:, None]
+        if not stretch.is_level:
+            flat, up = stretch.flat_sea(omega, orders, group)
+            return flat + grouped(stretch.at_cable(down, down_kz, stretch.depths), group) @ waves, up
+        means = stretch.along_cable(down, group).mean(axis=0)
+        waves *= (means * propagator(down_kz, self._depth))[..., None]
+        waves[:, orders + reach, np.arange(len(orders))] += means[orders + reach] * pressure_ghost(
+            echo(kz, self._depth, r0)
+        )
+        return stretch.in_groups(waves, -reach, group), stretch.upgoing(omega, orders)
+
+
+def cone_orders(stretch: Stretch, omega: float) -> int:
+    """The highest order of an upgoing wave."""
+    return int(omega / stretch.water.vel / stretch.step) + BEYOND_CONE
