@@ -106,10 +106,19 @@ def test_a_constant_crossline_slowness():
 
 def test_a_slanted_cable():
     field = model(depth=SLANTED)
-    assert error_db(deghost.remove_ghost(field.p, depth=SLANTED), field.up) < -15
+    assert error_db(deghost.remove_ghost(field.p, depth=SLANTED), field.up) < -22
     assert error_db(deghost.separate(field.p, field.vz, depth=SLANTED, datum=10), shot(depth=10.0).up) < -25
     assert error_db(deghost.optimal_deghost(field.p, field.vz, depth=SLANTED), field.up) < -20
     assert error_db(deghost.mirror_sum(field.p, field.vz, depth=SLANTED), field.up) < -22
+
+
+@pytest.mark.parametrize("ends", [(8, 14, 20), (20, 14, 8), (10, 15, 10)], ids=["sinking", "rising", "bent"])
+def test_a_long_slanted_cable_in_either_channel_order(ends):
+    depths = np.polyval(np.polyfit([0, 160, 320], ends, 2), np.arange(320))
+    p, *_, true = model(depth=depths, nx=320)
+    up = deghost.remove_ghost(p, depth=depths)
+    turned = deghost.remove_ghost(Gather(p.data[::-1], dt=p.dt, dx=-p.dx, x0=p.x[-1]), depth=depths[::-1])
+    assert error_db(up, true) < -17 and error_db(up.like(turned.data[::-1]), true) < -17
 
 
 @pytest.mark.parametrize("scale", [1e-9, 1e9])

@@ -11,6 +11,8 @@ from deghost.modeling.flat_sea import Synthesis
 from deghost.modeling.rough_sea import model_rough_sea, wind_sea
 from deghost.modeling.wavelets import Wavelet
 from deghost.qc.measures import error_db
+from deghost.solvers.scattering import Scattering
+from deghost.solvers.stretch_operators import Stretch
 
 TIME, CHANNELS, WAVELET = Axis(200, 0.004), Axis(120, 5.0, 50.0), Wavelet(low=8, high=60)
 SEA = wind_sea(Axis(1200, 1.5, -600.0), 4.0, shortest=25, seed=1)
@@ -56,6 +58,32 @@ def test_separation_needs_no_knowledge_of_the_sea():
 def test_a_known_sea_is_removed(method):
     assert error_db(deghost.rough_deghost(rough().p, SEA, depth=20, method=method), rough().up) < -24
     assert error_db(deghost.remove_ghost(rough().p, depth=20), rough().up) > -12
+
+
+def test_a_reversed_cable_and_a_slanted_one_under_a_known_sea():
+    p, up = rough().p, rough().up
+    reversed_cable = deghost.Gather(p.data[::-1], dt=p.dt, dx=-p.dx, x0=p.x[-1])
+    assert error_db(up.like(deghost.rough_deghost(reversed_cable, SEA, depth=20).data[::-1]), up) < -24
+    depths = np.linspace(16, 24, CHANNELS.n)
+    slanted = model_rough_sea([PointSource(100, 0, 400)], SEA, TIME, CHANNELS, depth=depths, wavelet=WAVELET)
+    assert error_db(deghost.rough_deghost(slanted.p, SEA, depth=depths), slanted.up) < -24
+
+
+@pytest.mark.parametrize("samples", [178, 192, 200])
+def test_no_wave_on_the_cones_edge_blows_up(samples):
+    """With 178 or 192 samples, some of the series' waves are exactly horizontal."""
+    p, up = (field.like(field.data[:, :samples]) for field in (rough().p, rough().up))
+    assert error_db(deghost.rough_deghost(p, SEA, depth=20), up) < -24
+
+
+@pytest.mark.parametrize("dx", [5.0, -5.0])
+@pytest.mark.parametrize("group", [1, 3])
+def test_the_interpolated_echo_is_the_boundary_integrals(dx, group):
+    stretch = Stretch(dx, np.full(120, 20.0), 180, deghost.Water(), SEA.axes[0].values - 350, SEA.data)
+    scattering, orders = Scattering(stretch, 400 - 1j), np.arange(-12, 13)
+    omega = np.array([scattering.omegas[-3:-1].mean() - 1j], np.complex64)
+    fast, exact = scattering(omega, orders, group)[0], stretch.integral(omega, orders, group, 5.0)[0]
+    assert np.linalg.norm(fast - exact) < 0.03 * np.linalg.norm(exact)
 
 
 def test_the_sea_is_imaged_well_enough_to_deghost_with():

@@ -141,8 +141,8 @@ def _aligned(traces: Array, starts: Array, size: int) -> Array:
     return _delayed(_cut(traces, whole - 8, room) * fade_ends(room, 6), whole - starts)[:, 8 : 8 + size]
 
 
-def fit_direct(traces: Array, path: DirectPath) -> Array:
-    """The direct wave on any sensor of the cable that `path` was found on."""
+def subtract_direct(traces: Array, path: DirectPath) -> None:
+    """Fit the direct wave on any sensor of the cable that `path` was found on, and take it out in place."""
     nt = traces.shape[1]
     lead, size = round(LEAD_PERIODS * path.period), fft.fast_length(round(WAVELET_PERIODS * path.period))
     starts, amplitudes = path.onsets - lead, path.amplitudes.astype(np.float32)[:, None]
@@ -165,10 +165,11 @@ def fit_direct(traces: Array, path: DirectPath) -> Array:
     weights = along / (np.linalg.norm(shapes[:, :head], axis=1) + np.float32(1e-30))
     weights[:, :1] += amplitudes
     whole = np.floor(starts).astype(int)
-    direct = np.zeros((len(traces), nt + 2 * size), np.float32)
-    places = sliding_window_view(direct, size, axis=1, writeable=True)
-    places[np.arange(len(traces)), whole.clip(-size, nt) + size] = _delayed_sums(shapes, weights, starts - whole)
-    return direct[:, size:-size]
+    waves, length = _delayed_sums(shapes, weights, starts - whole), min(size, nt)
+    firsts = whole.clip(0, nt - length)
+    sticks_out = firsts != whole
+    waves[sticks_out] = _cut(waves[sticks_out], (firsts - whole)[sticks_out], size)
+    sliding_window_view(traces, length, axis=1, writeable=True)[np.arange(len(traces)), firsts] -= waves[:, :length]
 
 
 def _delayed_sums(shapes: Array, weights: Array, fractions: Array) -> Array:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deghost.gather import Array, Gather
-from deghost.transforms.smoothing import NEIGHBOURS, block_means, by_sample, running_mean, usual_level
+from deghost.transforms.smoothing import NEIGHBOURS, block_powers, by_sample, running_mean, usual_level
 from deghost.transforms.tapers import hann_step
 
 BLOCK_PERIODS = 3
@@ -28,7 +28,7 @@ def stray_noise(record: Gather, period: float, vel: float) -> Stray | None:
     if record.nx < NEIGHBOURS:
         return None
     size = min(max(round(BLOCK_PERIODS * period / record.dt), 1), record.nt)
-    own = block_means(np.square(record.data), size)
+    own = block_powers(record.data, size)
     # A wave reaches the neighbours at other times, but no slower than in water.
     reach = int(NEIGHBOURS / 2 * abs(record.dx) / vel / (BLOCK_PERIODS * period)) + 1
     padded = np.pad(own, [(0, 0)] * (own.ndim - 1) + [(reach, reach)])

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Generic, Self
 
 import numpy as np
 
-from deghost.conditioning.direct_wave import find_direct, fit_direct
+from deghost.conditioning.direct_wave import find_direct, subtract_direct
 from deghost.conditioning.gaps import dead_channels, fill_dead
 from deghost.conditioning.mutes import Live, continue_past_padding, find_live
 from deghost.conditioning.stray_noise import Stray, stray_noise
@@ -217,10 +217,12 @@ def _without_direct(records: dict[str, G], period: float, vel: float, live: Live
     if not any(paths):
         return records
 
-    def direct_on(record: G) -> Array:
-        pairs = zip(record.data.reshape(-1, p.nx, p.nt), paths, strict=True)
-        fits = [fit_direct(cable, path) if path else 0 * cable for cable, path in pairs]
-        waves = np.stack(fits) if isinstance(p, Spread) else fits[0]
-        return waves if live is None else waves * live.mask(p.nt)
-
-    return {name: replace(record, data=record.data - direct_on(record)) for name, record in records.items()}
+    # Only P is still needed as it was.
+    records = {**records, "p": p.like(p.data.copy())}
+    for record in records.values():
+        for cable, path in zip(record.data.reshape(-1, p.nx, p.nt), paths, strict=True):
+            if path:
+                subtract_direct(cable, path)
+        if live is not None:
+            record.data[~live.mask(p.nt)] = 0
+    return records

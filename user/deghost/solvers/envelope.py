@@ -11,7 +11,7 @@ import numpy as np
 
 from deghost.gather import Array, G, Gather
 from deghost.transforms.parallel import lazy
-from deghost.transforms.smoothing import at_least, block_means, by_sample, local_mean, quantile, running_mean, sampled
+from deghost.transforms.smoothing import at_least, block_powers, by_sample, local_mean, quantile, running_mean, sampled
 
 AROUND_CHANNELS, AROUND_PERIODS = 9, 20
 FAR_SHARE = 0.03
@@ -23,7 +23,7 @@ ONSET, SILENCE = 3, 150
 BREAK_OVER_NOISE = 12
 LOUD = 1e-3
 """The share of the highest level from which a part of the record counts as loud."""
-RINGING = 0.3
+RINGING = 0.35
 """The level, as a share of that around it, under which an inverse ghost's first estimate may be its ringing."""
 INVERSE_ERROR = 3e-3
 FILTER_ERROR = 3e-4
@@ -38,8 +38,9 @@ class Envelope:
 
     def __init__(self, p: Gather, period: float, channels: int, ghosts: int = 1) -> None:
         self.share = 0.5**ghosts
-        self._p, self._power, self._period = p, np.square(p.data), min(max(round(period / p.dt), 1), p.nt)
-        blocks = block_means(self._power, self._period)
+        self._p, self._step = p, max(min(round(period / p.dt + 1e-6), p.nt) // 2, 1)
+        self._period = 2 * self._step
+        blocks = block_powers(p.data, self._period)
         around = local_mean(blocks, AROUND_PERIODS, AROUND_CHANNELS) + np.float32(1e-30)
         around += FAR_SHARE * local_mean(blocks, 2 * AROUND_PERIODS, 2 * channels)
         self._around, self._exposure = around, _exposure(blocks, around)
@@ -49,15 +50,15 @@ class Envelope:
         """By sample, the mean power within about a tile's reach."""
         return by_sample(self._around, self._period, self._p.nt)
 
-    @lazy
-    def _own(self) -> Array:
-        """No upgoing wave precedes the record's own, so a sample's level is that of the period up to it."""
-        return running_mean(self._power, self._period, -1, lag=max(self._period // 2 - 1, 0))
-
     def trust(self, error: float) -> Array:
         """By sample, the weight of a filter that is off by the share `error` of the level around it."""
-        trust = by_sample(1 / (error * self._exposure), self._period, self._p.nt) * self._own
+        trust = self._own(self._p.data)
+        trust *= by_sample(1 / (error * self._exposure), self._period, self._p.nt)
         return trust.clip(0, 1, out=trust)
+
+    def _own(self, traces: Array) -> Array:
+        """No upgoing wave precedes the record's own, so a sample's level is that of the period up to it."""
+        return running_mean(np.square(traces), self._period, -1, lag=self._step - 1)
 
     def confine(self, up: G, error: float) -> G:
         """`up`, or where it cannot be trusted half of P for each ghost, which is all that one sample tells."""
@@ -74,7 +75,7 @@ class Envelope:
     def typical_level(self, noise: float) -> float:
         """In the louder parts of P, the median level over the `noise`, as a share of that within a few periods."""
         some = np.s_[..., sampled(self._p.nx, 16), :]
-        near, own = local_mean(self._power[some], 5 * self._period, 1), self._own[some]
+        near, own = local_mean(np.square(self._p.data[some]), 5 * self._period, 1), self._own(self._p.data[some])
         around = by_sample(self._around[some], self._period, self._p.nt)
         is_loud = (near > LOUD * near.max()) & np.logical_or.accumulate(own >= around, axis=-1)
         return float(quantile((own[is_loud] - noise) / near[is_loud])) if is_loud.any() else 1.0
@@ -90,13 +91,11 @@ class Envelope:
     @lazy
     def doubt(self) -> Array:
         """By sample, the share of an inverse ghost's estimate that may be its ringing."""
-        step, nt = max(self._period // 2, 1), self._p.nt
-        samples = np.arange(0, nt, step)
-        # Two levels, each of the period up to it, centre on the sample.
-        own = self._own.take(np.minimum(np.append(samples, samples[-1] + step) + step // 2 - 1 + step % 2, nt - 1), -1)
-        level = running_mean(own[..., 1:] + own[..., :-1], 3, -2)
-        level /= 2 * RINGING * self._around.take(samples // self._period, -1)
-        return by_sample(at_least(1 - level, 0), step, nt, ramped=True)
+        halves = block_powers(self._p.data, self._step)
+        # Three half periods around the start of each.
+        level = running_mean(running_mean(halves, 3, -1) + running_mean(halves, 3, -1, lag=1), 3, -2)
+        level /= np.repeat(2 * RINGING * self._around, 2, axis=-1)[..., : level.shape[-1]]
+        return by_sample(at_least(1 - level, 0), self._step, self._p.nt, ramped=True)
 
 
 def _exposure(blocks: Array, around: Array) -> Array:

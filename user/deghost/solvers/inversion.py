@@ -27,9 +27,11 @@ Operator = Callable[[Array, Array, int], tuple[Array, Array]]
 """As `Stretch.flat_sea`."""
 
 FEWEST_CHANNELS = 48
-UNDER_FLAT_SEA, UNDER_ROUGH_SEA = (30, 0.5, 1.8), (45, 1.0, 1.25)
+UNDER_FLAT_SEA, UNDER_ROUGH_SEA = (30, 0.5, 1.8), (45, 1.0, 1.2)
 """A stretch's least length in depths and in the engine's stretches, and how much longer its waves' period is: they
 also come in from beyond its ends."""
+PADDING_DEPTHS = 8
+"""They come from as far on a short cable."""
 FREQUENCIES_TOGETHER = 6
 MODEL_ERROR = 3e-4
 """The share of the upgoing power that logged depths and a flat sea are taken to miss."""
@@ -81,12 +83,12 @@ class Inversion:
         x, dx = waves.guide.record.x, waves.tiling.grid.dx
         length, share, padding = UNDER_FLAT_SEA if sea is None else UNDER_ROUGH_SEA
         # The same windows in time, on stretches that are short enough to solve.
+        in_depths = float(depths.mean()) / abs(dx)
+        channels = max(round(length * in_depths), round(share * waves.tiling.channels), FEWEST_CHANNELS)
         self._tiling = tiling = replace(
             waves.tiling,
-            channels=max(
-                round(length * depths.mean() / abs(dx)), round(share * waves.tiling.channels), FEWEST_CHANNELS
-            ),
-            padding=(padding, waves.tiling.padding[1]),
+            channels=channels,
+            padding=(max(padding, 1 + min(PADDING_DEPTHS * in_depths / len(x), 1)), waves.tiling.padding[1]),
             fmax=waves.plane.f[: frequencies or _heard_frequencies(waves.guide, noise)][-1],
             extend_cable=False,
         )

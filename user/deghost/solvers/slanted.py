@@ -23,8 +23,8 @@ DAMPING = 0.035
 """High, because a tile's taper smears the waves. Each further pass brings back some of what this holds back."""
 WIDEST_BAND = 11
 """In wavenumbers."""
-TOP_OF_BAND = 1.5
-"""In cycles for each period of the waves."""
+TRIED = np.linspace(0.5, 1.5, 6)
+"""The frequencies at which a band has to fit, in cycles for each period of the waves."""
 SEAM = 2
 """A spectrum is periodic and a band system is not, so it goes this many wavenumbers past each end."""
 VERTICAL_STEPS = 512
@@ -45,8 +45,8 @@ class Band(NamedTuple):
 
 def slant_band(tiling: Tiling, depths: Array, wavelength: float, misfit: float) -> Band | None:
     """The narrowest that misses only the share `misfit` of a vertical wave's echo; None if the cable is too uneven."""
-    inside, shares = tiling.under_tapers(depths)
-    echoes = phasor(-4 * np.pi * TOP_OF_BAND / wavelength * (inside - inside.mean(axis=1, keepdims=True)))[..., None]
+    inside, shares = _by_stretch(tiling, depths)
+    echoes = phasor(-4 * np.pi * TRIED / wavelength * (inside - inside.mean(axis=1, keepdims=True))[..., None])
     weights, channels = tiling.stretches.shares[:, None] + 1e-3, np.arange(tiling.stretches.size)
     for width in range(3, min(WIDEST_BAND, tiling.nk // 2) + 1):
         shifts = np.arange(width) - np.arange(width)[:, None, None]
@@ -54,7 +54,7 @@ def slant_band(tiling: Tiling, depths: Array, wavelength: float, misfit: float) 
         weighted = series.conj().mT * weights
         ridge = 1e-4 * weights.sum(axis=-1, keepdims=True) * np.eye(width) * shifts[:, None] ** 2
         fits = np.linalg.solve(weighted @ series + ridge, weighted)
-        missed = (shares * power(echoes - series @ (fits @ echoes))[..., 0]).sum(axis=-1)
+        missed = (shares[:, None] @ power(echoes - series @ (fits @ echoes))).mean(axis=(-2, -1))
         if missed.min(axis=0).max() < misfit:
             behind = missed.argmin(axis=0)
             return Band(width, behind, fits[behind, np.arange(len(behind))].astype(np.complex64))
@@ -108,7 +108,7 @@ class Slanted:
         With them comes the mean squared ghost, by (stretch, alias, wavenumber, frequency).
         """
         plane, tiling, own = self._waves.plane, self._waves.tiling, np.s_[..., : max(self._counts)]
-        inside, shares = tiling.under_tapers(depths)
+        inside, shares = _by_stretch(tiling, depths)
         means = (shares * inside).sum(axis=1)
         slopes = (shares * np.gradient(inside, tiling.grid.dx, axis=1)).sum(axis=1)
         means, slopes = (values.astype(np.float32)[:, None, None, None] for values in (means, slopes))
@@ -199,6 +199,12 @@ class Slanted:
             return _rows(total, self._rows_back)
 
         return up + self.upgoing(Tiles(waves.tiling, waves.guide.record - waves.synthesize(rows), predict=False))
+
+
+def _by_stretch(tiling: Tiling, depths: Array) -> tuple[Array, Array]:
+    """As `Tiling.under_tapers`, but past its ends the cable keeps its slope, as the continued record does."""
+    longer = np.pad(depths, tiling.margins[0], "reflect", reflect_type="odd")
+    return tiling.stretches.split(longer.clip(depths.min() / 2, np.inf)), tiling.under_tapers(depths)[1]
 
 
 def _rows(values: Array, places: Array) -> Array:

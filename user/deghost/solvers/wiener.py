@@ -71,9 +71,9 @@ class Sensor(NamedTuple):
 
 
 def weighted_sum(
-    waves: LocalWaves, window: int, sensors: Sequence[Sensor], weights: Sequence[Array | float] | None = None
+    waves: LocalWaves, window: int | slice, sensors: Sequence[Sensor], weights: Sequence[Array | float] | None = None
 ) -> Array:
-    """sum(w G* D) / sum(w |G|²) on one window: Koene's (2016) equations 2-13, 2-15 and 2-16, by the choice of w.
+    """sum(w G* D) / sum(w |G|²) by window: Koene's (2016) equations 2-13, 2-15 and 2-16, by the choice of w.
 
     Without `weights`, they are each sensor's signal-to-noise ratio, and waves that are mostly noise fade. That is
     the estimate with the least expected error.
@@ -86,13 +86,13 @@ def weighted_sum(
 
     def term(sensor: Sensor, weight: Array | float) -> Array:
         ghost, count = waves.mean(sensor.ghost.response, window), total.shape[-1]
-        return sensor.tiles.fk[window, ..., :count] * ghost.conj() * (weight * waves.plane.above_zero[:count] / total)
+        return ghost.conj() * (weight * waves.plane.above_zero[:count] / total) * sensor.tiles.fk[window, ..., :count]
 
     return reduce(np.add, map(term, sensors, weights))
 
 
 def signal_and_dampings(
-    waves: LocalWaves, window: int, sensors: Sequence[Sensor], gains: Sequence[Array]
+    waves: LocalWaves, window: int | slice, sensors: Sequence[Sensor], gains: Sequence[Array]
 ) -> tuple[Array, list[Array]]:
     """The signal's power on the smoother's coarse grid, and by cell each sensor's noise-to-signal ratio."""
     smoother, count = waves.tiling.smoother, gains[0].shape[-1]

@@ -10,7 +10,7 @@ from deghost.gather import Array, Gather
 from deghost.physics.ghost import power
 from deghost.transforms.extension import past_ends
 from deghost.transforms.parallel import lazy, once_per_geometry
-from deghost.transforms.plane_waves import CONE, PlaneWaves
+from deghost.transforms.plane_waves import CONE, MOST_ALIASES, PlaneWaves
 from deghost.transforms.tiling import SMOOTH, Tiling
 
 POINT_RECEIVERS = 0.03
@@ -123,10 +123,12 @@ class LocalWaves:
         """Free the weights of a window that is done."""
         self._weights.pop(window, None)
 
-    def mean(self, response: Array, window: int) -> Array:
-        """A response by alias, or by (stretch, alias), on the tiles of one window. It may lack the top frequencies."""
+    def mean(self, response: Array, window: int | slice) -> Array:
+        """A response by alias, or by (stretch, alias), on the tiles of a window. It may lack the top frequencies."""
         if self._lines is None or response.shape[-1] <= self._lines.first:
             return response[..., 0, :, :]
+        if isinstance(window, slice):
+            return np.stack([self.mean(response, own) for own in range(len(self.tiling.times))[window]])
         # Whole rows are several times as fast as the parts of them that have an alias.
         weights, first = self._alias_weights(self._lines, window)[..., : response.shape[-1]], response[..., 0, :, :]
         mixed = weights[:, 0] * (response[..., 1, :, :] - first)
@@ -210,7 +212,7 @@ class _Lines(NamedTuple):
 def _slowness_lines(plane: PlaneWaves) -> _Lines:
     tiling, k = plane.tiling, plane.omega.real / plane.water.vel
     cells_per_k = -tiling.grid.dx * tiling.nk / (2 * np.pi)
-    half = int(0.5 * plane.reach[-1] * abs(cells_per_k)) + 1
+    half = int(0.5 * min(CONE * k[-1] * abs(cells_per_k), MOST_ALIASES * tiling.nk / 2)) + 1
     rows = np.round(np.linspace(-CONE, CONE, 2 * half + 1)[:, None] * k * cells_per_k).astype(int) % tiling.nk
     first = int(np.argmax(plane.reach > plane.reach[0]))
     kx = plane.kx[..., first:]

@@ -134,11 +134,6 @@ class PlaneWaves:
         return (np.abs(self.kx).min(axis=0) * self.water.vel <= self.omega.real).astype(np.float32)
 
     @cached_property
-    def cone_fills_from(self) -> float:
-        """The frequency in Hz above which all cells are `in_cone`."""
-        return float(self.f[~self.in_cone.all(axis=0)].max(initial=0))
-
-    @cached_property
     def kz(self) -> Array:
         """The true one, for operators that have no pole."""
         return vertical_wavenumber(self.omega, self.water.vel, self.kx, self.omega * self.py)

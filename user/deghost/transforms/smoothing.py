@@ -5,8 +5,11 @@ import math
 import numpy as np
 
 from deghost.gather import Array
+from deghost.transforms.parallel import blocks
 
 NEIGHBOURS = 15
+CACHED = 2**17
+"""Samples."""
 
 
 class Coarse:
@@ -124,22 +127,25 @@ def boxcar(count: int, size: int) -> Array:
     return running_mean(np.eye(count, dtype=np.float32), size, -1)
 
 
-def block_means(values: Array, size: int) -> Array:
-    """Along the last axis; the last block may be short. BLAS is several times as fast at this as numpy's sums."""
-    count, left = divmod(values.shape[-1], size)
-    means = np.empty((*values.shape[:-1], count + bool(left)), values.dtype)
-    blocks = values[..., : count * size].reshape(*values.shape[:-1], count, size)
-    np.matmul(blocks, np.full(size, 1 / size, np.float32), out=means[..., :count])
-    if left:
-        means[..., -1] = values[..., -left:] @ np.full(left, 1 / left, np.float32)
-    return means
+def block_powers(values: Array, size: int) -> Array:
+    """Mean squares along the last axis; the last block may be short. BLAS is several times as fast as numpy's sums."""
+    traces, (count, left) = values.reshape(-1, values.shape[-1]), divmod(values.shape[-1], size)
+    powers = np.empty((len(traces), count + bool(left)), np.float32)
+    for some in blocks(len(traces), CACHED // traces.shape[1] + 1):
+        squares = np.square(traces[some])
+        whole = squares[:, : count * size].reshape(len(squares), count, size)
+        np.matmul(whole, np.full(size, 1 / size, np.float32), out=powers[some, :count])
+        if left:
+            powers[some, -1] = squares[:, -left:] @ np.full(left, 1 / left, np.float32)
+    return powers.reshape(*values.shape[:-1], -1)
 
 
-def by_sample(blocks: Array, size: int, count: int, ramped: bool = False) -> Array:
+def by_sample(values: Array, size: int, count: int, ramped: bool = False) -> Array:
     """Each block's value on its `size` samples, `count` in all. If `ramped`, it runs on to the next block's value."""
-    pairs = np.stack([blocks, np.concatenate([blocks[..., 1:], blocks[..., -1:]], axis=-1)], axis=-1)
+    pairs = np.empty((*values.shape, 2), values.dtype)
+    pairs[..., 0], pairs[..., :-1, 1], pairs[..., -1, 1] = values, values[..., 1:], values[..., -1]
     ramp = np.arange(size, dtype=np.float32) * np.float32(ramped / size)
-    return times_matrix(pairs, np.stack([1 - ramp, ramp])).reshape(*blocks.shape[:-1], -1)[..., :count]
+    return times_matrix(pairs, np.stack([1 - ramp, ramp])).reshape(*values.shape[:-1], -1)[..., :count]
 
 
 def at_least(values: Array, least: float) -> Array:

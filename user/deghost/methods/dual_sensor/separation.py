@@ -15,7 +15,11 @@ from deghost.physics.ghost import upgoing_part
 from deghost.physics.water import SEAWATER, Water
 from deghost.solvers.envelope import FILTER_ERROR
 from deghost.transforms.depth_nodes import at_local_depth
+from deghost.transforms.plane_waves import alias_frequency
 from deghost.transforms.tiling import PLAIN
+
+NOISE_BAND = 0.6
+"""Of the frequency at which the water's cone fills the wavenumbers."""
 
 
 def separate(
@@ -34,8 +38,9 @@ def separate(
 ) -> Gather:
     """Up-, downgoing or total pressure at the cable or at a datum (Day et al., 2013, equations 4, 5 and 10)."""
     shot = prepare(p, vz=vz, water=water, vlmo=vlmo, py=py, fit_direct=fit_direct, tiles=tiles, shape=PLAIN)
-    # P is filtered only in the merge and outside the water's cone, so the rest of it needs no transform.
-    low, shot = shot.with_band(max(shot.plane.cone_fills_from, merge.high)), replace(shot, guide="vz")
+    # P is filtered only in the merge and where most cells lie outside the water's cone. The rest needs no transform.
+    low = shot.with_band(max(NOISE_BAND * alias_frequency(p.dx, water), merge.high))
+    shot = replace(shot, guide="vz")
     return output_field(shot, shot.confine(separated(shot, depth, merge, low), FILTER_ERROR), mode, depth, datum)
 
 
@@ -70,40 +75,50 @@ def separated(
 
     The tiles carry only the change from the sum for vertical waves. P's are those of `low`, which may have less band.
     """
-    low, tiling = low or shot, shot.plane.tiling
-    change, count = _change_from_vertical(shot, low), merge.band(tiling.f) * (depth is not None)
-    vertical, p, vz = upgoing_part(shot.p, shot.vz), low.tiles("p"), shot.tiles("vz")
-    if depth is None or not count:
-        return vertical + shot.waves.synthesize(change)
-
-    def merged(both: Array, alone: Array, on_p: Array, on_vz: Array) -> Array:
-        return merge.blend(both, alone - upgoing_part(on_p[..., :count], on_vz[..., :count]), tiling.f)
-
-    if (level := flat_depth(depth)) is not None:
-        tiles = upgoing_tiles(low, level, count)
-        return vertical + shot.waves.synthesize(lambda w: merged(change(w), tiles(w), p.fk[w], vz.fk[w]))
-    spectra = upgoing_spectra(low, depth, count)
-    return vertical + shot.waves.gather(lambda w: merged(tiling.from_fk(change(w)), spectra(w), p.fx[w], vz.fx[w]))
-
-
-def _change_from_vertical(shot: Shot[Gather], low: Shot[Gather]) -> Callable[[int], Array]:
-    """On the tiles of a window, `upgoing_part` with the obliquity less that without.
-
-    Noise has no angle. So it is not scaled up as a grazing wave would be, and fades where no wave can travel.
-    """
-    waves, plane, p, vz = shot.waves, shot.plane, low.tiles("p"), shot.tiles("vz")
-    if not plane.is_local:
-        return lambda window: vz.fk[window] * ((1 - plane.secant[0]) / 2)
-    noise_on_p, signal_on_vz = _noise_share(low, "p"), 1 - _noise_share(shot, "vz")
-    fade_p, fade_vz, slant = (low.plane.in_cone - 1) / 2, (1 - plane.in_cone) / 2, (plane.in_cone - plane.secant) / 2
+    low, tiling, vertical = low or shot, shot.plane.tiling, upgoing_part(shot.p, shot.vz)
+    share = np.ones_like(tiling.f, np.float32) if depth is None else merge.share_of_vz(tiling.f)
+    on_p, on_vz = _change_on_p(low, share), _change_on_vz(shot, share)
 
     def change(window: int) -> Array:
-        scale = plane.tiling.smoother.refine(signal_on_vz[window])
-        scale *= waves.mean(slant, window)
-        scale += fade_vz
-        tiles, fade = vz.fk[window] * scale, low.plane.tiling.smoother.refine(noise_on_p[window]) * fade_p
-        tiles[..., : fade.shape[-1]] += p.fk[window] * fade
+        tiles = on_vz(window)
+        tiles[..., : on_p.shape[-1]] += on_p[window]
         return tiles
+
+    if depth is None or not (count := merge.band(tiling.f)):
+        return vertical + shot.waves.synthesize(change)
+    if (level := flat_depth(depth)) is not None:
+        on_p[..., :count] += upgoing_tiles(low, level, count) * (1 - share[:count])
+        return vertical + shot.waves.synthesize(change)
+    alone = upgoing_spectra(low, depth, count)
+
+    def merged(window: int) -> Array:
+        spectra = tiling.from_fk(change(window))
+        spectra[:, :count] += alone[window] * (1 - share[:count])
+        return spectra
+
+    return vertical + shot.waves.gather(merged)
+
+
+def _change_on_p(shot: Shot[Gather], share: Array) -> Array:
+    """As tiles. Separation has the `share` of each frequency, and its noise fades where no wave can travel."""
+    plane, share = shot.plane, share[: len(shot.plane.f)]
+    fade = plane.tiling.smoother.refine(_noise_share(shot, "p")) * (1 - plane.in_cone) if plane.is_local else 0.0
+    return shot.tiles("p").fk * (0.5 * (share - 1) - 0.5 * share * fade)
+
+
+def _change_on_vz(shot: Shot[Gather], share: Array) -> Callable[[int], Array]:
+    """As `_change_on_p`, by window. Noise has no angle, so it is not scaled up as a grazing wave would be."""
+    waves, plane, vz = shot.waves, shot.plane, shot.tiles("vz")
+    if not plane.is_local:
+        return lambda window: vz.fk[window] * ((1 - share * plane.secant[0]) / 2)
+    signal = 1 - _noise_share(shot, "vz")
+    on_noise, on_signal = (1 - share * plane.in_cone) / 2, share * (plane.in_cone - plane.secant) / 2
+
+    def change(window: int) -> Array:
+        scale = plane.tiling.smoother.refine(signal[window])
+        scale *= waves.mean(on_signal, window)
+        scale += on_noise
+        return vz.fk[window] * scale
 
     return change
 

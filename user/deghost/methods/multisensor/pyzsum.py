@@ -63,7 +63,7 @@ def pyzsum(
     up = upgoing_part(shot.p, _times(scaled, crossline if fk else scalar, slants))
     if not fk and depth is not None and merge.high:
         both, alone = shot.waves.tiles(up).fx, upgoing_spectra(shot, depth, merge.band(shot.plane.f))
-        up = shot.waves.gather(lambda window: merge.blend(both[window], alone(window), shot.plane.f))
+        up = shot.waves.gather(lambda window: merge.blend(both[window], alone[window], shot.plane.f))
     field = output_field(shot, shot.confine(up, FILTER_ERROR), mode, depth, datum)
     return Pyzsum(field, slants.panel(py, p), slants.panel(scalar, p))
 

@@ -1,6 +1,5 @@
 """Adding and removing the ghost of a flat sea on one sensor."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +16,7 @@ from deghost.solvers.inversion import MODEL_ERROR, Inversion
 from deghost.solvers.slanted import SLANTED, Slanted, slant_band
 from deghost.solvers.wiener import Sensor, flat_ghost, weighted_sum
 from deghost.transforms.depth_nodes import at_local_depth
+from deghost.transforms.plane_waves import ALL
 from deghost.transforms.tapers import hann_step
 
 METHODS = ("adaptive", "regularized", "complex")
@@ -25,7 +25,7 @@ ESTIMATED_DEPTH_ERROR = 3e-3
 """The `eps` for depths that were picked from the data."""
 ISOLATED_EVENTS = 0.15
 """The `Shot.density` under which more work on the notches pays."""
-FOR_DENSE_EVENTS, FOR_ISOLATED_EVENTS = (1, 0.01), (3, 0.004)
+FOR_DENSE_EVENTS, FOR_ISOLATED_EVENTS = (1, 0.01), (3, 0.002)
 """On a slanted cable, the further passes and the share of the echo that its band may miss."""
 WORTH_A_SECOND_PASS = (0.2, 0.35)
 """A tile's mean `Envelope.doubt`. Events that follow each other closely leave less than this between them."""
@@ -105,8 +105,10 @@ def pressure_alone(shot: Shot[Gather], depth: Depth, component: str = "p", eps: 
         return estimated(shot, level, component)
     depths, error, padded, band = np.asarray(depth), eps or MODEL_ERROR, shot.with_tiles(SLANTED), None
     if shot.plane.is_local:
-        passes, misfit = FOR_DENSE_EVENTS if padded.density > ISOLATED_EVENTS else FOR_ISOLATED_EVENTS
-        band = slant_band(padded.plane.tiling, depths, shot.wavelength, misfit)
+        is_dense, tiling = padded.density > ISOLATED_EVENTS, padded.plane.tiling
+        passes, misfit = FOR_DENSE_EVENTS if is_dense else FOR_ISOLATED_EVENTS
+        # A few events on a short cable are quick to solve in full, and that is several dB better.
+        band = slant_band(tiling, depths, shot.wavelength, misfit) if is_dense or len(tiling.stretches) > 1 else None
     if band is None:
         noise = shot.noise("p").ambient.at
         return solved(shot, Inversion(shot.waves, noise, depths, error, component, source=shot.source))
@@ -144,19 +146,18 @@ def solved(shot: Shot[Gather], inversion: Inversion) -> Gather:
     return shot.refine(inverse(shot.p), lambda up: up - inverse(shot.waves.gather(inversion.ghosted(up).__getitem__)))
 
 
-def upgoing_spectra(shot: Shot[Gather], depth: Depth, frequencies: int) -> Callable[[int], Array]:
-    """By window, a first estimate of the upgoing (channel, frequency), at the lowest `frequencies`."""
+def upgoing_spectra(shot: Shot[Gather], depth: Depth, frequencies: int) -> Array:
+    """A first estimate of the upgoing (window, channel, frequency), at the lowest `frequencies`."""
     if (level := flat_depth(depth)) is not None:
-        tiles = upgoing_tiles(shot, level, frequencies)
-        return lambda window: shot.plane.tiling.from_fk(tiles(window))
+        return shot.plane.tiling.from_fk(upgoing_tiles(shot, level, frequencies))
     solver = Inversion(shot.waves, shot.noise("p").ambient.at, np.asarray(depth), MODEL_ERROR, frequencies=frequencies)
-    return solver.upgoing(shot.p).__getitem__
+    return solver.upgoing(shot.p)
 
 
-def upgoing_tiles(shot: Shot[Gather], level: float, frequencies: int) -> Callable[[int], Array]:
+def upgoing_tiles(shot: Shot[Gather], level: float, frequencies: int) -> Array:
     """`upgoing_spectra` of a level cable, still as tiles."""
     sensors = [Sensor(shot.tiles("p"), flat_ghost(shot.plane, level, "p", frequencies), shot.noise("p").by_tile)]
-    return lambda window: weighted_sum(shot.waves, window, sensors)
+    return weighted_sum(shot.waves, ALL, sensors)
 
 
 def pressure_to_vz(
