@@ -7,8 +7,12 @@ import sysconfig
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import chdir, contextmanager
+from contextlib import chdir, contextmanager, suppress
+from pathlib import Path
+from select import select
 from typing import NamedTuple
+
+import psutil
 
 SHOT = "sfghostmod nt=2001 seabed=0.8 layers=12 y0=150 snr=35 vy=vy.rsf vz=vz.rsf"
 """A few events, with noise and crossline energy."""
@@ -18,7 +22,7 @@ RAW = "sfrawmod nt=2001 dt=0.004 fhigh=90 seabed=1.2"
 class Cost(NamedTuple):
     seconds: float
     mebibytes: float
-    """Of the largest process."""
+    """The sum of the peaks of the program and its workers, in which the pages that they share count for each."""
 
 
 @contextmanager
@@ -29,16 +33,26 @@ def scratch() -> Iterator[None]:
         yield
 
 
+def _note_peaks(pid: int, peaks: dict[int, int]) -> None:
+    """In KiB, of a process and of all that it started."""
+    with suppress(psutil.Error, OSError, IndexError):
+        for own in (pid, *(child.pid for child in psutil.Process(pid).children(recursive=True))):
+            peaks[own] = int(Path(f"/proc/{own}/status").read_text().split("VmHWM:")[1].split()[0])
+
+
 def run(command: str) -> Cost:
+    peaks: dict[int, int] = {}
     with tempfile.TemporaryFile("w+") as messages:
         start = time.perf_counter()
         process = subprocess.Popen(["bash", "-o", "pipefail", "-c", command], stderr=messages)
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = status
-        if status:
+        with open(os.pidfd_open(process.pid)) as ended:
+            while not select([ended], [], [], 0.1)[0]:
+                _note_peaks(process.pid, peaks)
+        seconds = time.perf_counter() - start
+        if process.wait():
             messages.seek(0)
             raise SystemExit(f"{command} failed: {messages.read()}")
-    return Cost(time.perf_counter() - start, usage.ru_maxrss / 1024)
+    return Cost(seconds, sum(peaks.values()) / 1024)
 
 
 def median(command: str, runs: int = 3) -> Cost:

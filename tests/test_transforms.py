@@ -110,9 +110,15 @@ def test_screen_dot_product(seed):
     assert np.vdot(b, screen.reflect(a, 0)) == pytest.approx(np.vdot(screen.reflect(b, 0, adjoint=True), a), abs=0.01)
 
 
-@pytest.mark.parametrize("kept", [2**23, 0])
-def test_taup_round_trip_within_a_per_cent(monkeypatch, kept):
-    monkeypatch.setattr(taup, "KEPT_ELEMENTS", kept)
+def test_the_kept_matrices_and_the_chirps_are_one_transform():
+    f, x, px = 2.0 * np.arange(30), 12.5 * np.arange(24), np.linspace(-6e-4, 6e-4, 21)
+    kept, chirps = (taup.SlantStack(f, x, px, 0.03, 0 * f, 0.1, reused) for reused in (True, False))
+    record = complex_normal(0, 30, 24, 2)
+    assert kept.forward(record) == pytest.approx(chirps.forward(record), abs=1e-3)
+    assert kept.inverse(record[:, :21]) == pytest.approx(chirps.inverse(record[:, :21]), abs=1e-3)
+
+
+def test_taup_round_trip_within_a_per_cent():
     p = shot(nx=48).p
     assert np.abs((taup.inverse_taup(taup.taup(p), *p.axes) - p).data).max() < 0.01 * p.peak
 

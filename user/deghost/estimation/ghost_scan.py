@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial import legendre
 
 from deghost.estimation.vz_check import over_tow_noise
@@ -61,7 +62,7 @@ class GhostScan:
         self.depths = period * water.vel * np.exp(STEP * steps)
         # On a logarithmic grid, a wave's angle only shifts its scores.
         self._delays = per_metre * self.depths[0] * np.exp(STEP * np.arange(-shifts.max(), len(steps)))
-        self._columns = shifts.max() - shifts[:, None] + np.arange(len(steps))
+        self._starts = shifts.max() - shifts
 
     def by_stretch(self, evenly: float = 0.0) -> Array:
         """As (stretch, witness), for `Fits.pooled`. With `evenly` 1, the late record counts as much as the early."""
@@ -79,9 +80,8 @@ class GhostScan:
         own = np.broadcast_to(depths, len(self.stretches))[self.witnesses.stretch]
         return ghost_delay(own, self.water, self.witnesses.cosine)
 
-    def _by_depth(self, shared: Array, size: Array, weights: Array) -> Fits:
-        shared, size = (np.take_along_axis(part, self._columns, axis=1) for part in (shared, size))
-        return Fits(shared, size, weights.sum(axis=1, keepdims=True))
+    def _by_depth(self, by_delay: Array) -> Array:
+        return sliding_window_view(by_delay, len(self.depths), axis=1)[np.arange(len(by_delay)), self._starts]
 
     def arch(self, levels: Array) -> Array:
         """The wavelet, its filters and absorption all arch the spectrum, and only a notch makes a valley in it."""
@@ -89,8 +89,8 @@ class GhostScan:
         return _upper_hull(np.log(self.f), shape @ boxcar(len(self.f), 3)).astype(np.float32)
 
     @lazy
-    def _regression(self) -> tuple[Array, Array, Array, Array]:
-        """What all fits share: the patterns, each witness's trends, the patterns on those, and their size off them."""
+    def _regression(self) -> tuple[Array, Array, Array]:
+        """What all fits share: the patterns, each witness's trends, and the patterns' size off those."""
         weights, patterns, terms = self.weights, log_ghost(self.f, self._delays), TREND_DEGREE + 1
         trends = legendre.legvander(np.linspace(-1, 1, len(self.f)), TREND_DEGREE).astype(np.float32)
         products = (trends[:, :, None] * trends[:, None]).reshape(len(trends), -1)
@@ -99,13 +99,13 @@ class GhostScan:
         basis = np.linalg.inv(np.linalg.cholesky(normal)).astype(np.float32) @ (weights[:, None] * trends.T)
         on_trends = (basis.reshape(-1, len(self.f)) @ patterns.T).reshape(len(basis), terms, -1)
         size = weights @ np.square(patterns).T - np.einsum("wtd,wtd->wd", on_trends, on_trends)
-        return patterns, basis, on_trends, np.maximum(size, 0)
+        return patterns, basis, self._by_depth(size).clip(0, np.inf)
 
     def notches(self, ripple: Array) -> Fits:
         """Of log spectra without the wavelet. Each witness also has a trend of its own."""
-        (patterns, basis, on_trends, size), ripple = self._regression, _less_mean(ripple, self.weights)
-        shared = (self.weights * ripple) @ patterns.T - ((basis @ ripple[..., None]).swapaxes(1, 2) @ on_trends)[:, 0]
-        return self._by_depth(shared, size, self.weights)
+        (patterns, basis, size), ripple = self._regression, _less_mean(ripple, self.weights)
+        off_trends = self.weights * ripple - np.einsum("wt,wtf->wf", np.vecdot(basis, ripple[:, None]), basis)
+        return Fits(self._by_depth(off_trends @ patterns.T), size, self.weights.sum(axis=1, keepdims=True))
 
     def sensor_fits(self) -> tuple[Fits, Fits]:
         """Of P against Vz, if that is positive down and if it is positive up.
@@ -123,7 +123,8 @@ class GhostScan:
         in_phase, quadrature = (weights * balance) @ balances.T, (weights * lead) @ leads.T
         size = weights @ (np.square(balances) + np.square(leads)).T
         size -= np.square(weights @ balances.T) / weights.sum(axis=1, keepdims=True).clip(1e-9)
-        down, up = (self._by_depth(in_phase - sign * quadrature, size, weights) for sign in (1, -1))
+        in_phase, quadrature, size = map(self._by_depth, (in_phase, quadrature, size))
+        down, up = (Fits(in_phase - sign * quadrature, size, weights.sum(axis=1, keepdims=True)) for sign in (1, -1))
         return down, up
 
 

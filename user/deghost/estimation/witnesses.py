@@ -28,6 +28,7 @@ UNDER_PEAK = (1e-6, 1e-5)
 """A window's taper leaks about this much."""
 CLEAREST, LOUDNESS = 1e6, 0.4
 SMOOTHED = 9
+ENOUGH_WINDOWS = 10
 
 
 class Witnesses(NamedTuple):
@@ -75,12 +76,15 @@ def find_witnesses(p: Tiles, motion: Sequence[Tiles], noise: NoiseSpectrum, peri
         found = peak_position(strength), strength.max(axis=1), heard[chosen] + SCATTER * mean
         return (*found, on_p[chosen], *(spectra(sensor, window)[chosen] for sensor in motion))
 
-    lines, strength, heard, *sensors = map(np.stack, zip(*map(strongest, range(len(tiling.times))), strict=True))
+    # Two sensors need no depth for each tile, so windows that hardly overlap are enough.
+    windows = np.arange(0, len(tiling.times), 2 if motion and len(tiling.times) > ENOUGH_WINDOWS else 1)
+    lines, strength, heard, *sensors = map(np.stack, zip(*map(strongest, windows), strict=True))
     heard = heard.reshape(lines.size, len(f))
     # Incoherent energy has no one angle, and a wave on the outermost line may be slower still.
     sine = np.interp(lines.ravel(), np.arange(len(sines)), sines).astype(np.float32)
     coherence = np.maximum(strength.ravel() - 1, 0.1) * np.where(np.abs(sine) < 0.999 * LARGEST_SINE, 1, 1e-3)
     witnesses, kept = _witnesses(f, heard, hiss, np.sqrt(1 - sine**2), coherence, stretches)
+    witnesses = witnesses._replace(window=windows[witnesses.window], windows=len(tiling.times))
     if not motion:
         return witnesses
     on_p, on_vz, *on_vy = (values.reshape(heard.shape)[kept] for values in sensors)

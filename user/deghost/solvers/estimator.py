@@ -13,9 +13,10 @@ import numpy as np
 
 from deghost.gather import Array, Gather
 from deghost.physics.ghost import power
-from deghost.solvers.wiener import Ghost, Sensor, flat_ghost, signal_and_dampings, uncertain_ghost
+from deghost.solvers.wiener import Ghost, Sensor, balance, flat_ghost, uncertain_ghost
 from deghost.transforms.local_waves import LocalWaves, Tiles
 from deghost.transforms.plane_waves import PlaneWaves
+from deghost.transforms.smoothing import at_least
 
 SECOND_DAMPING = 0.015
 """What a second pass adds, so that it does not bring back the ringing that it is there to remove."""
@@ -69,7 +70,7 @@ class Estimator:
     def _alone(self, window: int) -> Design:
         sensor = self._sensor(0, self._component, window)
         ghost, gain = (self._waves.mean(part, window) for part in sensor.ghost[:2])
-        total = gain + signal_and_dampings(self._waves, window, [sensor], [gain])[1][0]
+        total = gain + balance(self._waves, window, [sensor], [gain]).dampings[0]
         return Design([ghost.conj() * (self._waves.plane.above_zero / total)], ghost, total)
 
     def _together(self, window: int) -> Design:
@@ -77,24 +78,28 @@ class Estimator:
         sensors = [self._sensor(index, field, window) for index, field in enumerate(("p", "pressure on vz"))]
         on_p, on_z = (waves.mean(sensor.ghost.response, window) for sensor in sensors)
         gains = [waves.mean(sensor.ghost.gain, window) for sensor in sensors]
-        signal, (p_noise, z_noise) = signal_and_dampings(waves, window, sensors, gains)
+        (p_noise, z_noise), signal, gains = balance(waves, window, sensors, gains)
         cosine = waves.mean(waves.plane.cosine, window)
         rising, strength = (1.0, 1.0) if self._source is None else (waves.mean(p, window) for p in self._source[:2])
 
         # Each sensor under the other's ghost is the same record (Koene, 2016, equation 4-3), but for noise and
         # for what the echo's model misses.
         p, z = (record.fk[window] for record in self._records)
-        noise = sum(own[window] * smoother.coarsen(other) for own, other in zip(self._noises, gains[::-1], strict=True))
-        missed = np.maximum(smoother.coarsen(power(p * on_z - z * on_p)) - NOISE_MARGIN * noise, 0)
+        noise = sum(own[window] * other for own, other in zip(self._noises, gains[::-1], strict=True))
+        missed = at_least(smoother.coarsen(power(p * on_z - z * on_p)) - NOISE_MARGIN * noise, 0)
         full_miss = 8 * signal * smoother.coarsen(np.square(cosine * strength)) + np.float32(1e-36)
         coherence = 1 - smoother.refine(np.minimum(missed, full_miss) / full_miss)
         random = (1 - np.square(coherence)) * strength
-        on_p, on_z = rising + coherence * (on_p - rising), coherence * (on_z + cosine * rising) - cosine * rising
+        rising_on_z, kept = cosine * rising, coherence.astype(np.complex64)
+        on_p, on_z = rising + kept * (on_p - rising), kept * (on_z + rising_on_z) - rising_on_z
 
-        pp, zz = power(on_p) + random + p_noise, power(on_z) + random * np.square(cosine) + z_noise
-        pz = on_p * on_z.conj() + random * cosine
-        scale = waves.plane.above_zero / (pp * zz - power(pz))
-        filters = [(on_p * zz - on_z * pz).conj() * scale, (on_z.conj() * pp - on_p.conj() * pz) * scale]
+        # The random echo and the noise have a real covariance, whose inverse weighs the two ghosts.
+        on_both = random * cosine
+        pp, pz, zz = (part.astype(np.complex64) for part in (random + p_noise, on_both, on_both * cosine + z_noise))
+        for_p, for_z = (zz * on_p - pz * on_z).conj(), (pp * on_z - pz * on_p).conj()
+        total = (for_p * on_p + for_z * on_z).real + p_noise * zz.real + random * z_noise
+        scale = (waves.plane.above_zero / total).astype(np.complex64)
+        filters = [for_p * scale, for_z * scale]
         return Design(filters, np.asarray(rising), strength + np.minimum(p_noise, z_noise) / 2)
 
     def field(self, second_pass: Array | None = None, in_two_steps: bool = False) -> Gather:

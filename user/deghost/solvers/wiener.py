@@ -81,7 +81,7 @@ def weighted_sum(
     gains = [waves.mean(sensor.ghost.gain, window) for sensor in sensors]
     prior = np.float32(1 if weights is None else 1e-30)
     if weights is None:
-        weights = [1 / damping for damping in signal_and_dampings(waves, window, sensors, gains)[1]]
+        weights = [1 / damping for damping in balance(waves, window, sensors, gains).dampings]
     total = reduce(np.add, map(np.multiply, weights, gains)) + prior
 
     def term(sensor: Sensor, weight: Array | float) -> Array:
@@ -91,10 +91,15 @@ def weighted_sum(
     return reduce(np.add, map(term, sensors, weights))
 
 
-def signal_and_dampings(
-    waves: LocalWaves, window: int | slice, sensors: Sequence[Sensor], gains: Sequence[Array]
-) -> tuple[Array, list[Array]]:
-    """The signal's power on the smoother's coarse grid, and by cell each sensor's noise-to-signal ratio."""
+class Balance(NamedTuple):
+    """By cell, each sensor's noise-to-signal ratio. On the smoother's grid, the signal's power and the ghosts'."""
+
+    dampings: list[Array]
+    signal: Array
+    gains: list[Array]
+
+
+def balance(waves: LocalWaves, window: int | slice, sensors: Sequence[Sensor], gains: Sequence[Array]) -> Balance:
     smoother, count = waves.tiling.smoother, gains[0].shape[-1]
     means, squares = [s.tiles.smooth_power[window] for s in sensors], [smoother.coarsen(gain) for gain in gains]
     means = [np.ascontiguousarray(mean[..., : squares[0].shape[-1]]) for mean in means]
@@ -116,7 +121,7 @@ def signal_and_dampings(
         )
     dampings = [noise / signal + floor for noise in noises]
     excess = at_least(reduce(np.minimum, dampings) / MOST_DAMPING, 1)
-    return np.asarray(signal), [smoother.refine(damping / excess, count) for damping in dampings]
+    return Balance([smoother.refine(damping / excess, count) for damping in dampings], signal, squares)
 
 
 def least_damping(misfit: Array) -> Array:

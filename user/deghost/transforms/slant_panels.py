@@ -63,7 +63,7 @@ class Slants:
         self.tau = Axis(samples, grid.dt * tiling.nfft / samples, 0.0, "Intercept time", "s")
         x = grid.dx * (np.arange(self.stretches.size) - (self.stretches.size - 1) / 2)
         band = None if windowing.aliases else band_centre(self.f, grid, water, vlmo)
-        self._stack = SlantStack(self.f, x, self.px.values, windowing.damping, band, BAND_EDGE)
+        self._stack = SlantStack(self.f, x, self.px.values, windowing.damping, band, BAND_EDGE, reused=True)
         # The tiling continues a trace ahead of its start; this puts the start back at the panel's.
         self._lead = np.exp(2j * np.pi * self.f * tiling.margins[1] * grid.dt).astype(np.complex64)
 

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from deghost.gather import Array, Axis, Gather, Panel
+from deghost.physics.ghost import power
 from deghost.physics.water import SEAWATER, Water
 from deghost.physics.waves import phasor
 from deghost.transforms import fft
@@ -15,9 +16,11 @@ from deghost.transforms.tapers import hann_step
 from deghost.transforms.toeplitz import chirp_sums, solve_toeplitz
 
 KEPT_ELEMENTS = 2**25
-"""Operators up to this size are built once and kept; larger ones are applied as chirp-z transforms."""
+"""Operators up to this size are kept as matrices, if they are to be used again; others are applied as chirp-z transforms."""
 FREQUENCIES_TOGETHER = 16
 STRONG_DAMPING = 0.01
+FAINT = 0.01
+"""Frequencies with less than this share of the mean energy are solved for no more closely than those with it."""
 
 
 def slowness_axis(pmax: float, aperture: float, fmax: float, count: int | None = None) -> Axis:
@@ -34,13 +37,15 @@ class SlantStack:
     over the share `edge` of it, which keeps the transform from ringing in time.
     """
 
-    def __init__(self, f: Array, x: Array, px: Array, damping: float, band: Array | None, edge: float = 0.0) -> None:
+    def __init__(
+        self, f: Array, x: Array, px: Array, damping: float, band: Array | None, edge: float = 0.0, reused: bool = False
+    ) -> None:
         self._omega, self._x, self._px, self._damping = 2 * np.pi * f, x, px, damping * len(px)
         self._sampled = np.ones((len(f), len(px)), np.float32)
         if band is not None and len(x) > 1:
             from_centre = np.abs(self._omega[:, None] * px - band[:, None]) * abs(x[1] - x[0]) / np.pi
             self._sampled = hann_step(from_centre, 1 + 1 / len(x) + edge, 1 + 1 / len(x) - edge - 1e-6)
-        self._is_kept = len(f) * len(x) * len(px) <= KEPT_ELEMENTS
+        self._is_kept = reused and len(f) * len(x) * len(px) <= KEPT_ELEMENTS
 
     @cached_property
     def _synthesis(self) -> Array:
@@ -63,11 +68,13 @@ class SlantStack:
         if self._is_kept:
             return self._analysis @ spectra
 
+        usual = float(power(spectra).sum(axis=1, dtype=float).mean())
+
         def solve(band: slice) -> Array:
             omega, sampled = self._omega[band], self._sampled[band, None]
             columns = chirp_sums(sampled**2, -omega, self._px, self._x - self._x[0])
             columns[..., 0] = columns[..., 0].real + self._damping
-            weighted = solve_toeplitz(columns, spectra[band].swapaxes(1, 2))
+            weighted = solve_toeplitz(columns, spectra[band].swapaxes(1, 2), FAINT * usual)
             return (sampled * chirp_sums(weighted, omega, self._x, self._px)).swapaxes(1, 2)
 
         return np.concatenate(thread_map(solve, blocks(len(spectra), FREQUENCIES_TOGETHER)))

@@ -28,8 +28,8 @@ def chirp_sums(values: Array, omega: Array, inner: Array, outer: Array) -> Array
     return fft.ifft(spectra, overwrite=True)[..., : len(other)] * turns(half * other**2 + inner[0] * outer)
 
 
-def solve_toeplitz(columns: Array, values: Array) -> Array:
-    """Positive definite systems with these first `columns`, by conjugate gradients.
+def solve_toeplitz(columns: Array, values: Array, faint: float = 0.0) -> Array:
+    """Positive definite systems with these first `columns`, by conjugate gradients. `faint` is the least energy.
 
     A circulant matrix with a smoothed, positive spectrum is an easy guess, which leaves a few dozen steps at any size.
     """
@@ -50,7 +50,7 @@ def solve_toeplitz(columns: Array, values: Array) -> Array:
 
     left, inverse = values.astype(complex), 1 / circulant
     solution, direction = np.zeros_like(left), filtered(left, inverse)
-    size_left, enough = dot(left, direction), TOLERANCE**2 * power(left).sum(axis=-1, keepdims=True)
+    size_left, enough = dot(left, direction), TOLERANCE**2 * np.maximum(dot(left, left), faint)
     for _ in range(MOST_STEPS):
         if (dot(left, left) <= enough + 1e-300).all():
             break
