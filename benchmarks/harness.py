@@ -2,13 +2,11 @@
 
 import os
 import statistics
-import subprocess
 import sysconfig
 import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import chdir, contextmanager, suppress
-from pathlib import Path
 from select import select
 from typing import NamedTuple
 
@@ -22,7 +20,7 @@ RAW = "sfrawmod nt=2001 dt=0.004 fhigh=90 seabed=1.2"
 class Cost(NamedTuple):
     seconds: float
     mebibytes: float
-    """The sum of the peaks of the program and its workers, in which the pages that they share count for each."""
+    """The most that the program and its workers held together. They keep what they free, so a few looks find it."""
 
 
 @contextmanager
@@ -33,26 +31,24 @@ def scratch() -> Iterator[None]:
         yield
 
 
-def _note_peaks(pid: int, peaks: dict[int, int]) -> None:
-    """In KiB, of a process and of all that it started."""
-    with suppress(psutil.Error, OSError, IndexError):
-        for own in (pid, *(child.pid for child in psutil.Process(pid).children(recursive=True))):
-            peaks[own] = int(Path(f"/proc/{own}/status").read_text().split("VmHWM:")[1].split()[0])
+def _bytes_held(process: psutil.Process) -> int:
+    with suppress(psutil.Error):
+        return sum(own.memory_full_info().pss for own in (process, *process.children(recursive=True)))
+    return 0
 
 
 def run(command: str) -> Cost:
-    peaks: dict[int, int] = {}
     with tempfile.TemporaryFile("w+") as messages:
-        start = time.perf_counter()
-        process = subprocess.Popen(["bash", "-o", "pipefail", "-c", command], stderr=messages)
+        start, peak = time.perf_counter(), 0
+        process = psutil.Popen(["bash", "-o", "pipefail", "-c", command], stderr=messages)
         with open(os.pidfd_open(process.pid)) as ended:
-            while not select([ended], [], [], 0.1)[0]:
-                _note_peaks(process.pid, peaks)
+            while not select([ended], [], [], 0.25)[0]:
+                peak = max(peak, _bytes_held(process))
         seconds = time.perf_counter() - start
         if process.wait():
             messages.seek(0)
             raise SystemExit(f"{command} failed: {messages.read()}")
-    return Cost(seconds, sum(peaks.values()) / 1024)
+    return Cost(seconds, peak / 2**20)
 
 
 def median(command: str, runs: int = 3) -> Cost:

@@ -78,7 +78,7 @@ def find_witnesses(p: Tiles, motion: Sequence[Tiles], noise: NoiseSpectrum, peri
 
     # Two sensors need no depth for each tile, so windows that hardly overlap are enough.
     windows = np.arange(0, len(tiling.times), 2 if motion and len(tiling.times) > ENOUGH_WINDOWS else 1)
-    lines, strength, heard, *sensors = map(np.stack, zip(*map(strongest, windows), strict=True))
+    lines, strength, heard, *sensors = map(np.stack, zip(*map(strongest, windows.tolist()), strict=True))
     heard = heard.reshape(lines.size, len(f))
     # Incoherent energy has no one angle, and a wave on the outermost line may be slower still.
     sine = np.interp(lines.ravel(), np.arange(len(sines)), sines).astype(np.float32)

@@ -32,6 +32,12 @@ def _chain(recipe: Recipe, step: Callable[[Any, Gather], Any], p: Gather) -> Any
     return step(recipe(p), p)
 
 
+def finite_traces(data: Array) -> Array:
+    """Zero times NaN or Inf is NaN, and one product is faster than a test of each sample."""
+    with np.errstate(invalid="ignore"):
+        return np.asarray(np.vecdot(data, np.zeros(data.shape[-1], np.float32)) == 0)
+
+
 def known(value: object) -> Recipe:
     return lambda _: value
 
@@ -56,7 +62,7 @@ class Record:
         with np.errstate(over="ignore"):
             samples = self.samples().astype(np.float32, copy=False)
         gather = self.layout.gather(samples)
-        finite = np.asarray(np.isfinite(gather.data).all(axis=-1))
+        finite = finite_traces(gather.data)
         if not finite.all():
             if not self.zero_nonfinite:
                 *cable, channel = np.argwhere(~finite)[0] + 1

@@ -16,7 +16,7 @@ from deghost.files.rsf_input import Input, require_gather_size
 from deghost.gather import Array, Axis, Gather, Panel
 from deghost.messages import InputError, collect_notes
 from deghost.physics.water import SEAWATER, Water
-from deghost.program.feeds import Feed, Recipe, Record
+from deghost.program.feeds import Feed, Recipe, Record, finite_traces
 from deghost.program.layout import Layout
 from deghost.program.loop import NoPool, Pool, ThreadPool, can_fork, in_order, with_progress
 from deghost.program.parameters import Par
@@ -220,7 +220,7 @@ def _as_panels(fields: tuple[str, ...], result: Any, layout: Layout, samples: Ar
     )
     panels = []
     for part in parts:
-        if not np.isfinite(part.data).all():
+        if not finite_traces(part.data).all():
             raise InputError(f"gather {layout.index + 1} overflowed single precision; scale the data nearer to 1")
         if isinstance(part, Gather) and part.data.shape == layout.shape:
             panels.append(Panel(layout.stored(part.data, samples), ()))

@@ -16,7 +16,7 @@ from deghost.transforms.tapers import hann_step
 from deghost.transforms.toeplitz import chirp_sums, solve_toeplitz
 
 KEPT_ELEMENTS = 2**25
-"""Operators up to this size are kept as matrices, if they are to be used again; others are applied as chirp-z transforms."""
+"""Operators up to this size that are to be used again are matrices; all others are chirp-z transforms."""
 FREQUENCIES_TOGETHER = 16
 STRONG_DAMPING = 0.01
 FAINT = 0.01

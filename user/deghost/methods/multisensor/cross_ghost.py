@@ -1,5 +1,6 @@
 """Adaptive deghosting with the ghost model that the cross ghost picks (Koene, 2016, section 4-2)."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from deghost.methods.shot import Shot, prepare
 from deghost.physics.ghost import ghost_delay, upgoing_part
 from deghost.physics.water import SEAWATER, Water
 from deghost.solvers.envelope import FILTER_ERROR
+from deghost.transforms.parallel import blocks
 from deghost.transforms.slant_panels import WINDOWING, Cells, Windowing
 from deghost.transforms.smoothing import local_mean
 from deghost.transforms.tiling import PLAIN
@@ -84,11 +86,17 @@ def crossed(
     up = upgoing_part(p, scaled)
     if merge.high:
 
-        def low_band(f: Array, *records: Array) -> Array:
-            matched, total = model.trial(picks.delay, picks.angle, r0, f).matched(2 * np.pi * f, *records)
+        def low_band(own: slice, f: Array, *records: Array) -> Array:
+            trial = model.trial(picks.delay[own], picks.angle[own], r0[own], f)
+            matched, total = trial.matched(2 * np.pi * f, *records)
             return matched / (total + LOW_BAND_DAMPING)
 
-        low = p.like(slants.inverse(cells.filter(low_band, *panels, fmax=1.5 * merge.high)))
+        # A few stretches at a time, because cells with their surroundings are six times the panels.
+        filtered = [
+            cells.filter(partial(low_band, own), *(panel[own] for panel in panels), fmax=1.5 * merge.high)
+            for own in blocks(len(slants.stretches), 2)
+        ]
+        low = p.like(slants.inverse(np.concatenate(filtered)))
         change, share = shot.waves.tiles(low - up).fx, 1 - merge.share_of_vz(shot.plane.f)
         up += shot.waves.gather(lambda window: change[window] * share)
     up -= p.like(slants.inverse((gain - 1) * recorded)) / 2
