@@ -23,4 +23,5 @@ bench: .venv/installed
 .venv/installed: pyproject.toml setup.py $(wildcard user/deghost/M*.py)
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	$(BIN)/python -m compileall -q user
 	touch $@

@@ -121,6 +121,12 @@ def test_a_long_slanted_cable_in_either_channel_order(ends):
     assert error_db(up, true) < -17 and error_db(up.like(turned.data[::-1]), true) < -17
 
 
+@pytest.mark.parametrize("depth", [15.0, SLANTED], ids=["level", "slanted"])
+def test_a_merge_under_the_lowest_frequency_changes_next_to_nothing(depth):
+    field = model(depth=depth)
+    assert error_db(deghost.separate(field.p, field.vz, depth=depth, merge=deghost.Merge(0, 0.01)), field.up) < -25
+
+
 @pytest.mark.parametrize("scale", [1e-9, 1e9])
 def test_the_unit_of_amplitude_does_not_matter(scale):
     p = shot().p

@@ -15,9 +15,9 @@ import numpy as np
 from deghost.gather import Array, Gather, Panel
 from deghost.physics.ghost import echo, pressure_ghost
 from deghost.solvers import wiener
+from deghost.solvers.least_squares import likeliest_waves
 from deghost.solvers.scattering import Scattering, cone_orders
 from deghost.solvers.stretch_operators import Stretch, grouped
-from deghost.transforms.linear import solve_in_own_precision
 from deghost.transforms.local_waves import LocalWaves, Tiles
 from deghost.transforms.parallel import blocks, thread_map
 from deghost.transforms.plane_waves import plane_waves
@@ -43,11 +43,6 @@ SHARPER = 0.3
 """The share of a level cable's damping that is needed here, where no taper along the cable smears the waves."""
 GROUPS_PER_WAVELENGTH, FEWEST_GROUPS = 2.3, 32
 """Channels that are closer than this needs are solved for as groups."""
-MILD_CONDITION, ROUNDING = 2e4, 1e-6
-"""Normal equations square the condition. In single precision, those by wave bear only this much of it; those by
-channel bear any, if this share of the record's power counts as error."""
-FEW_WAVES = 64
-"""So few come at the lowest frequencies, where that error would show and double precision is cheap."""
 
 
 class Band(NamedTuple):
@@ -121,7 +116,7 @@ class Inversion:
                 group = _group(stretch, band.orders)
                 total, upgoing = operator(self._plane.omega[band.f], band.orders, group)
                 means = grouped(data[band.f][..., band.windows], group).mT
-                up[band.f, band.windows] = _least_squares(total, means, band.weights * group) @ upgoing.mT
+                up[band.f, band.windows] = likeliest_waves(total, means, band.weights * group) @ upgoing.mT
 
             thread_map(in_band, bands[::-1])
             return up.transpose(1, 2, 0) * self._plane.above_zero
@@ -228,21 +223,3 @@ def _heard_frequencies(tiles: Tiles, noise: Callable[[Array], Array]) -> int:
     """How many are in the band of any window."""
     hiss = tiles.tiling.noise_gain().sum(axis=1)[:, None] * noise(tiles.tiling.f)
     return max(int(_in_band(_signal(tiles.power.mean(axis=2).sum(axis=1) - hiss, hiss)).sum(axis=-1).max()), 2)
-
-
-def _least_squares(matrix: Array, data: Array, variances: Array) -> Array:
-    """The likeliest (frequency, window, wave) under errors of unit power."""
-    _, channels, waves = matrix.shape
-    is_mild = variances.max() * channels < MILD_CONDITION
-    is_double = not is_mild and waves < max(FEW_WAVES, channels / 1.5)
-    by_wave = waves < channels and (is_mild or is_double)
-    scales, amplitudes = np.sqrt(variances).astype("D" if is_double else "F"), np.empty(variances.shape, np.complex64)
-    for window in range(data.shape[1]):
-        scaled, values = matrix * scales[:, window, None], data[:, window, :, None]
-        adjoint = scaled.conj().mT
-        normal = adjoint @ scaled if by_wave else scaled @ adjoint
-        diagonal = normal.reshape(len(normal), -1)[:, :: normal.shape[1] + 1]
-        diagonal += 1 if is_double else 1 + ROUNDING * diagonal.real
-        found = solve_in_own_precision(normal, adjoint @ values if by_wave else values.astype(normal.dtype))
-        amplitudes[:, window] = scales[:, window] * (found if by_wave else adjoint @ found)[..., 0]
-    return amplitudes

@@ -151,7 +151,7 @@ def upgoing_spectra(shot: Shot[Gather], depth: Depth, frequencies: int) -> Array
     if (level := flat_depth(depth)) is not None:
         return shot.plane.tiling.from_fk(upgoing_tiles(shot, level, frequencies))
     solver = Inversion(shot.waves, shot.noise("p").ambient.at, np.asarray(depth), MODEL_ERROR, frequencies=frequencies)
-    return solver.upgoing(shot.p)
+    return solver.upgoing(shot.p)[..., :frequencies]
 
 
 def upgoing_tiles(shot: Shot[Gather], level: float, frequencies: int) -> Array:

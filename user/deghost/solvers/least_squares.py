@@ -1,0 +1,30 @@
+"""Dense, damped least squares for a few frequencies at a time, in single precision where that is safe."""
+
+import numpy as np
+
+from deghost.gather import Array
+from deghost.transforms.linear import solve_in_own_precision
+
+MILD_CONDITION, ROUNDING = 2e4, 1e-6
+"""Normal equations square the condition. In single precision, those by wave bear only this much of it; those by
+channel bear any, if this share of the record's power counts as error."""
+FEW_WAVES = 64
+"""So few come at the lowest frequencies, where that error would show and double precision is cheap."""
+
+
+def likeliest_waves(matrix: Array, data: Array, variances: Array) -> Array:
+    """The likeliest (frequency, window, wave) under errors of unit power."""
+    _, channels, waves = matrix.shape
+    is_mild = variances.max() * channels < MILD_CONDITION
+    is_double = not is_mild and waves < max(FEW_WAVES, channels / 1.5)
+    by_wave = waves < channels and (is_mild or is_double)
+    scales, amplitudes = np.sqrt(variances).astype("D" if is_double else "F"), np.empty(variances.shape, np.complex64)
+    for window in range(data.shape[1]):
+        scaled, values = matrix * scales[:, window, None], data[:, window, :, None]
+        adjoint = scaled.conj().mT
+        normal = adjoint @ scaled if by_wave else scaled @ adjoint
+        diagonal = normal.reshape(len(normal), -1)[:, :: normal.shape[1] + 1]
+        diagonal += 1 if is_double else 1 + ROUNDING * diagonal.real
+        found = solve_in_own_precision(normal, adjoint @ values if by_wave else values.astype(normal.dtype))
+        amplitudes[:, window] = scales[:, window] * (found if by_wave else adjoint @ found)[..., 0]
+    return amplitudes
