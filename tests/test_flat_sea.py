@@ -161,6 +161,11 @@ def test_a_cable_too_uneven_for_a_band_system_is_solved_in_full():
     assert error_db(deghost.remove_ghost(field.p, depth=depths), field.up, trim=8) < -15
 
 
+def test_a_cable_that_sinks_by_many_wavelengths_does_not_blow_noise_up():
+    noise = Gather(np.random.default_rng(0).standard_normal((8, 900)), dt=0.0002, dx=1.0, x0=100.0)
+    assert deghost.remove_ghost(noise, depth=np.linspace(30, 45, 8)).data.std() < 1
+
+
 def test_a_null_among_the_depths_is_refused():
     with pytest.raises(deghost.InputError, match="jump to 999 m"):
         deghost.remove_ghost(shot().p, depth=np.where(np.arange(160) == 5, 999, 15))

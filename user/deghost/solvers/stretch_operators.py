@@ -77,7 +77,10 @@ class Stretch:
         """Each has unit size at the cable's mean depth. On a level cable, one frequency stands for all."""
         if self.is_level:
             return self.along_cable(orders)[None]
-        return self.at_cable(orders, self.kz(omega, orders), self.depths.mean() - self.depths)
+        kz = self.kz(omega, orders)
+        # Waves past the cone stand only for the smear of those within it, and must not grow down a steep cable.
+        kz.imag = kz.imag.clip(-1 / np.ptp(self.depths), 0)
+        return self.at_cable(orders, kz, self.depths.mean() - self.depths)
 
     def flat_sea(self, omega: Array, orders: Array, group: int, component: str = "p") -> tuple[Array, Array]:
         """The total field, as means over `group` channels, and the upgoing one on each channel."""
