@@ -2,6 +2,7 @@
 
 import os
 import statistics
+import subprocess
 import sysconfig
 import tempfile
 import time
@@ -40,15 +41,16 @@ def _bytes_held(process: psutil.Process) -> int:
 def run(command: str) -> Cost:
     with tempfile.TemporaryFile("w+") as messages:
         start, peak = time.perf_counter(), 0
-        process = psutil.Popen(["bash", "-o", "pipefail", "-c", command], stderr=messages)
+        process = subprocess.Popen(["bash", "-o", "pipefail", "-c", command], stderr=messages)
         with open(os.pidfd_open(process.pid)) as ended:
             while not select([ended], [], [], 0.25)[0]:
-                peak = max(peak, _bytes_held(process))
+                peak = max(peak, _bytes_held(psutil.Process(process.pid)))
         seconds = time.perf_counter() - start
-        if process.wait():
+        _, process.returncode, usage = os.wait4(process.pid, 0)
+        if process.returncode:
             messages.seek(0)
             raise SystemExit(f"{command} failed: {messages.read()}")
-    return Cost(seconds, peak / 2**20)
+    return Cost(seconds, max(peak / 2**20, usage.ru_maxrss / 2**10))
 
 
 def median(command: str, runs: int = 3) -> Cost:

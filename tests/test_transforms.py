@@ -118,9 +118,10 @@ def test_the_kept_matrices_and_the_chirps_are_one_transform():
     assert kept.inverse(record[:, :21]) == pytest.approx(chirps.inverse(record[:, :21]), abs=1e-3)
 
 
-def test_taup_round_trip_within_a_per_cent():
+@pytest.mark.parametrize("damping", [1e-4, 1e-7])
+def test_taup_round_trip_within_a_per_cent(damping):
     p = shot(nx=48).p
-    assert np.abs((taup.inverse_taup(taup.taup(p), *p.axes) - p).data).max() < 0.01 * p.peak
+    assert np.abs((taup.inverse_taup(taup.taup(p, damping=damping), *p.axes) - p).data).max() < 0.01 * p.peak
 
 
 def test_a_linear_event_focuses_at_its_intercept_and_slowness():

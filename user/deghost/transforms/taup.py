@@ -18,7 +18,8 @@ from deghost.transforms.toeplitz import chirp_sums, solve_toeplitz
 KEPT_ELEMENTS = 2**25
 """Operators up to this size that are to be used again are matrices; all others are chirp-z transforms."""
 FREQUENCIES_TOGETHER = 16
-STRONG_DAMPING = 0.01
+LIGHT_DAMPING, STRONG_DAMPING = 5e-5, 0.01
+"""Under the first, the chirps need double precision. From the second on, the matrices do without it."""
 FAINT = 0.01
 """Frequencies with less than this share of the mean energy are solved for no more closely than those with it."""
 
@@ -68,23 +69,24 @@ class SlantStack:
         if self._is_kept:
             return self._analysis @ spectra
 
+        is_light = self._damping < LIGHT_DAMPING * len(self._px)
         usual = float(power(spectra).sum(axis=1, dtype=float).mean())
 
         def solve(band: slice) -> Array:
-            omega, sampled = self._omega[band], self._sampled[band, None]
+            omega, sampled = self._omega[band], self._sampled[band, None].astype("f8" if is_light else "f4")
             columns = chirp_sums(sampled**2, -omega, self._px, self._x - self._x[0])
             columns[..., 0] = columns[..., 0].real + self._damping
-            weighted = solve_toeplitz(columns, spectra[band].swapaxes(1, 2), FAINT * usual)
+            weighted = solve_toeplitz(columns, spectra[band].swapaxes(1, 2), FAINT * usual).astype(columns.dtype)
             return (sampled * chirp_sums(weighted, omega, self._x, self._px)).swapaxes(1, 2)
 
-        return np.concatenate(thread_map(solve, blocks(len(spectra), FREQUENCIES_TOGETHER)))
+        return np.concatenate(thread_map(solve, blocks(len(spectra), FREQUENCIES_TOGETHER)), dtype=np.complex64)
 
     def inverse(self, slants: Array) -> Array:
         if self._is_kept:
             return self._synthesis @ slants
 
         def synthesize(band: slice) -> Array:
-            sampled = self._sampled[band, None] * slants[band].swapaxes(1, 2)
+            sampled = (self._sampled[band, None] * slants[band].swapaxes(1, 2)).astype(np.complex64)
             return chirp_sums(sampled, -self._omega[band], self._px, self._x).swapaxes(1, 2)
 
         return np.concatenate(thread_map(synthesize, blocks(len(slants), FREQUENCIES_TOGETHER)))

@@ -12,18 +12,23 @@ TOLERANCE, MOST_STEPS = 1e-4, 300
 
 
 def chirp_sums(values: Array, omega: Array, inner: Array, outer: Array) -> Array:
-    """For each of `outer`, the sum over `inner` of values times exp(i omega inner outer), by Bluestein's identity."""
+    """For each of `outer`, the sum over `inner` of values times exp(i omega inner outer), by Bluestein's identity.
+
+    It is as precise as `values` are.
+    """
+    is_double = values.real.dtype == float
     step, outer_step = ((axis[-1] - axis[0]) / max(len(axis) - 1, 1) for axis in (inner, outer))
     own, other, half = np.arange(len(inner)), np.arange(len(outer)), step * outer_step / 2
 
     def turns(phase: Array) -> Array:
         # The phases are too large for single precision until their whole turns are gone.
         cycles = np.multiply.outer(omega / (2 * np.pi), phase)
-        return phasor(2 * np.pi * (cycles - np.rint(cycles)))[:, None]
+        angles = 2 * np.pi * (cycles - np.rint(cycles))[:, None]
+        return np.exp(1j * angles) if is_double else phasor(angles)
 
     size = fft.fast_length(len(own) + len(other) - 1)
     lags = np.where(np.arange(size) < len(other), np.arange(size), np.arange(size) - size)
-    spectra = fft.fft((values * turns(half * own**2 + step * outer[0] * own)).astype(np.complex64), size)
+    spectra = fft.fft(values * turns(half * own**2 + step * outer[0] * own), size)
     spectra *= fft.fft(turns(-half * lags**2), overwrite=True)
     return fft.ifft(spectra, overwrite=True)[..., : len(other)] * turns(half * other**2 + inner[0] * outer)
 
@@ -53,7 +58,7 @@ def solve_toeplitz(columns: Array, values: Array, faint: float = 0.0) -> Array:
     size_left, enough = dot(left, direction), TOLERANCE**2 * np.maximum(dot(left, left), faint)
     for _ in range(MOST_STEPS):
         if (dot(left, left) <= enough + 1e-300).all():
-            break
+            return solution
         image = filtered(direction, response)
         length = size_left / dot(direction, image)
         solution += length * direction
@@ -61,4 +66,9 @@ def solve_toeplitz(columns: Array, values: Array, faint: float = 0.0) -> Array:
         guess, before = filtered(left, inverse), size_left
         size_left = dot(left, guess)
         direction = guess + size_left / before * direction
+    # Very light damping can take more steps than Levinson's recursion, which is exact.
+    from scipy import linalg
+
+    for index in np.flatnonzero((dot(left, left) > enough).any(axis=(1, 2))):
+        solution[index] = linalg.solve_toeplitz(columns[index, 0], values[index].T.astype(complex)).T
     return solution
