@@ -81,7 +81,7 @@ def references() -> dict[str, float]:
             fft.ifft(fft.fft(stretches, axis=-2), axis=-2)
 
     jobs: dict[str, tuple[Callable[[], object], int]] = {
-        "floor": (bare_ffts, 15),
+        "floor": (bare_ffts, 150),
         "separation": (
             lambda: WavefieldDecomposition(p, vz, nt, nx, dt, dx, 1025, 1500, nffts=(1024, 2048), kind="analytical"),
             3,

@@ -25,6 +25,7 @@ SLOWNESS_ERRORS = (-0.04, 0.16)
 """A wrong spacing can make the path slower or faster than water, but a faster one may be a refraction's."""
 LARGEST_SAG = 0.07
 """The squared sine of the angle between the path and the cable. A path that is more bent may be a reflection's."""
+ZOOMS = (1.0, 0.15, 0.02)
 LEAST_MATCH = 0.985
 DECAY_POWERS = (1.0, 4.0)
 WITNESSES = (0.2, 0.4)
@@ -75,14 +76,16 @@ def _follow(p: Gather, lags: Array, period: float) -> DirectPath | None:
         return _aligned(traces, onsets - lead, size) * fade_ends(size, period / 2)
 
     stretch, sag = 0.0, 0.0
-    for zoom in (1.0, 0.15, 0.02):
+    for zoom in ZOOMS:
         trials = np.meshgrid(stretch + zoom * np.linspace(-0.16, 0.16, 21), sag + zoom * np.linspace(-0.2, 0.2, 7))
         stretches, sags = trials[0].ravel(), trials[1].ravel().clip(0)
         here = path(stretch, sag, near)
         best = _stack_power(heads_along(here), path(stretches, sags, near) - here).argmax()
         stretch, sag = stretches[best], sags[best]
-    if sag > LARGEST_SAG or not SLOWNESS_ERRORS[0] < stretch < SLOWNESS_ERRORS[1]:
-        return None
+        # Closer looks move the path by less than this.
+        leeway = 0.04 * zoom if zoom > ZOOMS[-1] else 0.0
+        if sag - leeway > LARGEST_SAG or not SLOWNESS_ERRORS[0] - leeway < stretch < SLOWNESS_ERRORS[1] + leeway:
+            return None
 
     onsets, heads = path(stretch, sag, slice(None)), heads_along(path(stretch, sag, near))
     units = _unit(heads)

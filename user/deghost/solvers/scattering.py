@@ -17,7 +17,7 @@ from deghost.transforms.tapers import fade_ends
 OVERSAMPLING = 1.1
 SCATTERED_NEPERS = 2.5
 """Downgoing waves past the cone are kept for the boundary condition, until they fade by this much to the cable."""
-PHASE_STEP, FEWEST_STEPS = 0.07, 4
+PHASE_STEP, FEWEST_STEPS = 0.085, 4
 """From one solved frequency to the next, the wavenumber times the sea's rms elevation grows by no more than this."""
 BEYOND_CONE = 2
 """Orders. The ends of a stretch smear a grazing wave that far."""

@@ -169,12 +169,16 @@ class Slanted:
                 total += recorded[shift + apart, own[shift]] * weighted[shift]
             band[...] = total if apart else total.__iadd__(spare)
 
-    def upgoing(self, tiles: Tiles) -> Gather:
-        span, of_window = self._span, tiles.by_window()
+    def _record_rows(self, tiles: Tiles) -> Array:
+        of_window = tiles.by_window()
         values = np.empty((len(self._rows_at), self._edges[-1]), np.complex64)
         for window, count in enumerate(self._counts):
             self._of_window(values, window)[:] = _rows(of_window(window, count), self._rows_at)
-        self._systems.solve(values)
+        tiles.release()
+        return values
+
+    def upgoing(self, tiles: Tiles) -> Gather:
+        span, values = self._span, self._systems.solve(self._record_rows(tiles))
 
         def waves(window: int) -> Array:
             recorded, rows = self._recorded[window][:, span:-span], self._of_window(values, window).conj()
@@ -188,6 +192,10 @@ class Slanted:
 
     def corrected(self, up: Gather) -> Gather:
         """`up`, plus the upgoing part of what it leaves of the record."""
+        left = self._waves.guide.record - self._ghosted(up)
+        return up + self.upgoing(Tiles(self._waves.tiling, left, predict=False))
+
+    def _ghosted(self, up: Gather) -> Gather:
         span, waves = self._span, self._waves
         of_window = Tiles(waves.tiling, up).by_window()
 
@@ -198,7 +206,7 @@ class Slanted:
                 total += recorded[shift, span - shift : -shift] * own[span - shift : -shift]
             return _rows(total, self._rows_back)
 
-        return up + self.upgoing(Tiles(waves.tiling, waves.guide.record - waves.synthesize(rows), predict=False))
+        return waves.synthesize(rows)
 
 
 def _by_stretch(tiling: Tiling, depths: Array) -> tuple[Array, Array]:

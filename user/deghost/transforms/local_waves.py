@@ -74,6 +74,11 @@ class Tiles:
         longer = self._continued
         return lambda window, count: self.tiling.cut(longer[window, :, :count])
 
+    def release(self) -> None:
+        """Free the spectra. They are made again if they are asked for."""
+        for name in ("_with_room", "fx", "_continued", "_measured", "fk", "power"):
+            vars(self).pop(name, None)
+
     @lazy
     def power(self) -> Array:
         return self._measured[1]

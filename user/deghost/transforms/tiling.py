@@ -74,7 +74,7 @@ class Tiling:
         sizes = round(channels + 1e-6), round(seconds / grid.dt + 1e-6)
         tiling = cls(grid, *sizes, shape.padding, overlaps=shape.overlaps)
         if shape.is_costly and len(tiling.times) == 1:
-            return replace(tiling, padding=(shape.padding[0], 1.0), extension=(EXTENSION[0], grid.nt // 16))
+            return replace(tiling, padding=(shape.padding[0], 1.0), extension=(EXTENSION[0], grid.nt // 25))
         return tiling
 
     @classmethod

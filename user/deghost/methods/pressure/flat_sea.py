@@ -112,6 +112,7 @@ def pressure_alone(shot: Shot[Gather], depth: Depth, component: str = "p", eps: 
     if band is None:
         noise = shot.noise("p").ambient.at
         return solved(shot, Inversion(shot.waves, noise, depths, error, component, source=shot.source))
+    shot.tiles("p").release()
     solver = Slanted(padded.waves, padded.noise("p").by_tile, depths, band, error, component, shot.source)
     up, kept = solver.upgoing(padded.tiles("p")), 1 - padded.envelope.doubt
     for _ in range(passes):
