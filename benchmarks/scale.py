@@ -89,7 +89,7 @@ def gathers() -> None:
         planes = f"angle=0,1,-1 tplane={arrivals} fhigh=90 snr=35 vy=vy.rsf vz=vz.rsf"
         run(f"sfghostmod nx={channels} nt={samples} dt=0.004 {planes} > p.rsf")
         write_depths(channels, 12, 18)
-        seconds.append([run(f"{command} threads=1 < p.rsf > out.rsf").seconds for command in commands])
+        seconds.append([median(f"{command} threads=1 < p.rsf > out.rsf").seconds for command in commands])
     heading("command", "s for 200 x 500", "s for 10 times the channels", "s for 10 times the samples")
     for command, *times in zip(commands, *seconds, strict=True):
         row(f"`{command}`", *times)

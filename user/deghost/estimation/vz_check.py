@@ -31,13 +31,13 @@ def match_vz(p: Gather, vz: Gather, period: float) -> Match | None:
 
     `vz` is in pressure units.
     """
-    reach, band = ENVELOPE_PERIODS * period / p.dt, over_tow_noise(fft.rfftfreq(p.nt, p.dt), period)
-    ends = fade_ends(p.nt, min(reach, p.nt / 8))
-    pressure, scaled = (fft.irfft(fft.rfft(sample_traces(record) * ends) * band, p.nt) for record in (p, vz))
+    reach, size = ENVELOPE_PERIODS * period / p.dt, fft.fast_length(p.nt)
+    ends, band = fade_ends(p.nt, min(reach, p.nt / 8)), over_tow_noise(fft.rfftfreq(size, p.dt), period)
+    pressure, scaled = (fft.irfft(fft.rfft(sample_traces(record) * ends, size) * band, size) for record in (p, vz))
     if not (pressure.any() and scaled.any()) or p.nt < 8:
         return None
-    window = np.fft.rfft(hann(min(max(round(reach), 3), p.nt)), p.nt)
-    flux, energy = (fft.irfft(fft.rfft(pressure * other) * window, p.nt) for other in (scaled, pressure))
+    window = np.fft.rfft(hann(min(max(round(reach), 3), p.nt)), size)
+    flux, energy = (fft.irfft(fft.rfft(pressure * other) * window, size) for other in (scaled, pressure))
     slope = np.gradient(energy, axis=-1)
     polarity = -np.sum(flux * slope) / (np.linalg.norm(flux) * np.linalg.norm(slope) + 1e-300)
     return Match(float(polarity), float(np.linalg.norm(scaled) / np.linalg.norm(pressure)))
