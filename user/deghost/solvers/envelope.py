@@ -52,13 +52,13 @@ class Envelope:
 
     def trust(self, error: float) -> Array:
         """By sample, the weight of a filter that is off by the share `error` of the level around it."""
-        trust = self._own(self._p.data)
-        trust *= by_sample(1 / (error * self._exposure), self._period, self._p.nt)
+        trust = self._own * by_sample(1 / (error * self._exposure), self._period, self._p.nt)
         return trust.clip(0, 1, out=trust)
 
-    def _own(self, traces: Array) -> Array:
+    @lazy
+    def _own(self) -> Array:
         """No upgoing wave precedes the record's own, so a sample's level is that of the period up to it."""
-        return running_mean(np.square(traces), self._period, -1, lag=self._step - 1)
+        return running_mean(np.square(self._p.data), self._period, -1, lag=self._step - 1)
 
     def confine(self, up: G, error: float) -> G:
         """`up`, or where it cannot be trusted half of P for each ghost, which is all that one sample tells."""
@@ -75,7 +75,7 @@ class Envelope:
     def typical_level(self, noise: float) -> float:
         """In the louder parts of P, the median level over the `noise`, as a share of that within a few periods."""
         some = np.s_[..., sampled(self._p.nx, 16), :]
-        near, own = local_mean(np.square(self._p.data[some]), 5 * self._period, 1), self._own(self._p.data[some])
+        near, own = local_mean(np.square(self._p.data[some]), 5 * self._period, 1), self._own[some]
         around = by_sample(self._around[some], self._period, self._p.nt)
         is_loud = (near > LOUD * near.max()) & np.logical_or.accumulate(own >= around, axis=-1)
         return float(quantile((own[is_loud] - noise) / near[is_loud])) if is_loud.any() else 1.0

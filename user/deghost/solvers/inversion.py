@@ -96,6 +96,7 @@ class Inversion:
         for span in tiling.stretches.spans:
             surface = () if sea is None else (sea.axes[0].values - x[span].mean(), sea.data)
             self._stretches.append(Stretch(dx, depths[span], tiling.nk, waves.plane.water, *surface))
+        self._operators = list(map(self._operator, self._stretches))
 
     def _tiles(self, record: Gather) -> Tiles:
         tiles = Tiles(self._tiling, record)
@@ -109,7 +110,7 @@ class Inversion:
 
         def on_stretch(index: int) -> Array:
             stretch, data = self._stretches[index], tiles.fx[:, stretches.spans[index]].transpose(2, 1, 0)
-            operator, bands = self._bands(stretch, self._prior(tiles, index))
+            operator, bands = self._bands(index, self._prior(tiles, index))
             up = np.zeros((len(data), data.shape[2], data.shape[1]), np.complex64)
 
             def in_band(band: Band) -> None:
@@ -130,7 +131,7 @@ class Inversion:
 
         def record(index: int) -> Array:
             data, heard = pieces[:, index].transpose(2, 0, 1), _in_band(self._guide.power[:, index].mean(axis=1))
-            operator, bands = self._bands(self._stretches[index], self._shares[index] * heard[:, None, None])
+            operator, bands = self._bands(index, self._shares[index] * heard[:, None, None])
             recorded = np.zeros_like(data)
 
             def in_band(band: Band) -> None:
@@ -160,10 +161,10 @@ class Inversion:
             floor = SHARPER * wiener.least_damping(wiener.notch_misfit(clear[..., notches], gain[..., notches]))
         return self._shares[index] * (ratio / (1 + floor * ratio) / self._tiling.nk)[:, None]
 
-    def _bands(self, stretch: Stretch, weights: Array) -> tuple[Operator, list[Band]]:
+    def _bands(self, index: int, weights: Array) -> tuple[Operator, list[Band]]:
         """`weights` are by (window, alias, wavenumber, frequency), and a band's by (frequency, window, wave)."""
-        plane, bands = self._plane, []
-        operator, edges = self._operator(stretch)
+        plane, stretch, bands = self._plane, self._stretches[index], []
+        operator, edges = self._operators[index]
         for start, stop in pairwise(edges):
             for f in np.array_split(np.arange(start, stop), len(blocks(stop - start, FREQUENCIES_TOGETHER))):
                 cone = cone_orders(stretch, plane.omega[f[-1]].real)

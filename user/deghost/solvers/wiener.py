@@ -43,7 +43,7 @@ class Ghost(NamedTuple):
 def flat_ghost(plane: PlaneWaves, depth: float, field: str = "p", frequencies: int | None = None) -> Ghost:
     """The ghost on P, on Vz (`vz`), or on Vz relative to the upgoing pressure (`pressure on vz`)."""
     ghost = sensor_ghost(echo(plane.resolved_kz, depth, plane.water.r0), field)
-    ghost = (-ghost / plane.secant if field == "pressure on vz" else ghost)[..., :frequencies].copy()
+    ghost = np.ascontiguousarray((-ghost / plane.secant if field == "pressure on vz" else ghost)[..., :frequencies])
     return Ghost(ghost, power(ghost), notched_band(plane, depth, field))
 
 
