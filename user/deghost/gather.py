@@ -11,7 +11,7 @@ from deghost.messages import InputError
 Array: TypeAlias = NDArray[Any]
 Depth: TypeAlias = float | Array
 """One depth in m for the whole cable, or one for each channel."""
-LEVEL_WITHIN = 2e-3
+LEVEL_WITHIN, SAME_SAMPLING = 2e-3, 2e-5
 LARGEST_JUMP = 3
 """Of the median depth. No cable does that, but a null value does."""
 
@@ -114,7 +114,8 @@ class Gather:
     def require_same_grid(self, **others: "Gather | None") -> None:
         for name, other in others.items():
             if other is not None and (
-                other.data.shape != self.data.shape or not np.allclose((other.dt, other.dx), (self.dt, self.dx))
+                other.data.shape != self.data.shape
+                or max(abs(other.dt / self.dt - 1), abs(other.dx / self.dx - 1)) > SAME_SAMPLING
             ):
                 raise InputError(f"{name} is on another grid than the pressure; window or resample it to match")
 

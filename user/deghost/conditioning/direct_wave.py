@@ -4,10 +4,11 @@ It has one wavelet on all channels, and fades about as 1/r², because the source
 has hardly any other freedom, so a reflection that overlaps it stays in the record.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.lib.stride_tricks import as_strided
 
 from deghost.gather import Array, Gather
 from deghost.physics.ghost import power
@@ -26,12 +27,14 @@ SLOWNESS_ERRORS = (-0.04, 0.16)
 LARGEST_SAG = 0.07
 """The squared sine of the angle between the path and the cable. A path that is more bent may be a reflection's."""
 ZOOMS = (1.0, 0.15, 0.02)
+STRETCHES, SAGS = np.linspace(-0.16, 0.16, 21), np.linspace(-0.2, 0.2, 7)
+"""What is tried around the best path so far, times the zoom."""
 LEAST_MATCH = 0.985
 DECAY_POWERS = (1.0, 4.0)
 WITNESSES = (0.2, 0.4)
 """The shares of the fitted channels that must agree on a part of the wavelet, for it to count at all and in full."""
 STIFFNESS = 3.0
-DELAY_NODES = 6
+DELAY_NODES = (1 + np.cos(np.pi * (np.arange(6) + 0.5) / 6)) / 2
 
 
 class DirectPath(NamedTuple):
@@ -69,19 +72,18 @@ def _follow(p: Gather, lags: Array, period: float) -> DirectPath | None:
 
     lead, size = round(LEAD_PERIODS * period), round((LEAD_PERIODS + HEAD_PERIODS) * period)
 
-    def path(stretch: Array | float, sag: Array | float, channels: Array | slice) -> Array:
-        return onset + np.multiply.outer(1 + stretch, lags[channels]) + np.multiply.outer(sag, bend[channels])
+    def path(stretch: float, sag: float, channels: Array | slice) -> Array:
+        return onset + (1 + stretch) * lags[channels] + sag * bend[channels]
 
     def heads_along(onsets: Array) -> Array:
         return _aligned(traces, onsets - lead, size) * fade_ends(size, period / 2)
 
     stretch, sag = 0.0, 0.0
     for zoom in ZOOMS:
-        trials = np.meshgrid(stretch + zoom * np.linspace(-0.16, 0.16, 21), sag + zoom * np.linspace(-0.2, 0.2, 7))
-        stretches, sags = trials[0].ravel(), trials[1].ravel().clip(0)
-        here = path(stretch, sag, near)
-        best = _stack_power(heads_along(here), path(stretches, sags, near) - here).argmax()
-        stretch, sag = stretches[best], sags[best]
+        stretches, sags = stretch + zoom * STRETCHES, np.maximum(sag + zoom * SAGS, 0)
+        shifts = np.outer(sags - sag, bend[near]), np.outer(lags[near], stretches - stretch)
+        row, column = divmod(_stack_power(heads_along(path(stretch, sag, near)), *shifts).argmax(), len(stretches))
+        stretch, sag = stretches[column], sags[row]
         # Closer looks move the path by less than this.
         leeway = 0.04 * zoom if zoom > ZOOMS[-1] else 0.0
         if sag - leeway > LARGEST_SAG or not SLOWNESS_ERRORS[0] - leeway < stretch < SLOWNESS_ERRORS[1] + leeway:
@@ -94,7 +96,9 @@ def _follow(p: Gather, lags: Array, period: float) -> DirectPath | None:
     alike = matches > LEAST_MATCH
     if alike.mean() < 0.6 or np.ptp(spreading[near][alike]) < 0.05:
         return None
-    decay = -np.polyfit(np.log(spreading[near][alike]), np.log(heads[alike] @ wavelet), 1)[0]
+    distances, levels = np.log(spreading[near][alike]), np.log(heads[alike] @ wavelet)
+    distances -= distances.mean()
+    decay = -(distances @ levels) / (distances @ distances)
     return DirectPath(onsets, spreading**-decay, period) if DECAY_POWERS[0] < decay < DECAY_POWERS[1] else None
 
 
@@ -111,29 +115,41 @@ def _onset(traces: Array, period: float) -> int | None:
     return int(risen[0] + wait + np.argmax(pulse > 0.03 * pulse.max()))
 
 
-def _stack_power(traces: Array, shifts: Array) -> Array:
-    """For each row of `shifts`, how well the traces add up once each is advanced by that many samples."""
+def _stack_power(traces: Array, rows: Array, columns: Array) -> Array:
+    """How well the traces add up once each is advanced by the samples in a row, and by those in a column."""
     size = 2 * traces.shape[1]
-    spectra = np.fft.rfft(_unit(traces), size).astype(np.complex64)[:, : size // 3]
-    omega = (2 * np.pi * fft.rfftfreq(size)[: size // 3]).astype(np.float32)
-    advances = phasor(omega[:, None, None] * shifts.astype(np.float32))
-    return power(advances @ spectra.T[..., None]).sum(axis=0)[:, 0]
+    spectra = fft.rfft(_unit(traces), size).T[: size // 3, None]
+    omega = np.arange(size // 3, dtype=np.float32)[:, None, None] * np.float32(2 * np.pi / size)
+    by_row, by_column = (phasor(omega * shifts.astype(np.float32)) for shifts in (rows, columns))
+    return power((spectra * by_row) @ by_column).sum(axis=0)
 
 
 def _unit(traces: Array) -> Array:
-    return traces / (np.linalg.norm(traces, axis=-1, keepdims=True) + np.float32(1e-30))
+    return traces / (np.sqrt(np.vecdot(traces, traces))[..., None] + np.float32(1e-30))
 
 
 def _cut(traces: Array, starts: Array, size: int) -> Array:
     """`size` samples of each trace from its own start on, with zeros outside the record."""
     nt = traces.shape[1]
-    places = starts[:, None] + np.arange(size)
-    inside = places.clip(0, nt - 1)
-    return traces.take(inside + nt * np.arange(len(traces))[:, None]) * (places == inside)
+    if size > nt:
+        return _cut(np.pad(traces, ((0, 0), (0, size - nt))), starts, size)
+    inside = np.minimum(np.maximum(starts, 0), nt - size)
+    pieces = _runs(traces, size)[np.arange(len(traces)), inside]
+    sticks_out = np.flatnonzero(inside != starts)
+    if len(sticks_out):
+        padded = np.zeros((len(sticks_out), 3 * size), traces.dtype)
+        padded[:, size:-size] = pieces[sticks_out]
+        pieces[sticks_out] = _cut(padded, np.clip(starts - inside, -size, size)[sticks_out] + size, size)
+    return pieces
+
+
+def _runs(traces: Array, size: int) -> Array:
+    """A view as (trace, start, sample). numpy's own takes longer to make than to use."""
+    return as_strided(traces, (len(traces), traces.shape[1] - size + 1, size), (*traces.strides, traces.strides[1]))
 
 
 def _delayed(traces: Array, samples: Array) -> Array:
-    size = traces.shape[1]
+    size = traces.shape[-1]
     phases = np.outer(samples.astype(np.float32), (-2 * np.pi * fft.rfftfreq(size)).astype(np.float32))
     return fft.irfft(fft.rfft(traces) * phasor(phases), size)
 
@@ -154,7 +170,7 @@ def subtract_direct(traces: Array, path: DirectPath) -> None:
     wavelet = _common_wavelet(_aligned(traces[near], starts[near], size), amplitudes[near] * heard, path.period)
     wavelet *= hann_step(np.arange(size), -1, lead / 2) * hann_step(np.arange(size), size, size / 2)
     head = round((LEAD_PERIODS + 2 * HEAD_PERIODS) * path.period)
-    size = min(fft.fast_length(max(len(np.trim_zeros(wavelet, "b")), head) + 8), size)
+    size = min(fft.fast_length(max(int(np.flatnonzero(wavelet).max(initial=0)) + 1, head) + 8), size)
     wavelet = wavelet[:size]
 
     # A real cable departs a little from the path and the law. That is followed where the direct wave stands alone.
@@ -171,16 +187,21 @@ def subtract_direct(traces: Array, path: DirectPath) -> None:
     waves, length = _delayed_sums(shapes, weights, starts - whole), min(size, nt)
     firsts = whole.clip(0, nt - length)
     sticks_out = firsts != whole
-    waves[sticks_out] = _cut(waves[sticks_out], (firsts - whole)[sticks_out], size)
-    sliding_window_view(traces, length, axis=1, writeable=True)[np.arange(len(traces)), firsts] -= waves[:, :length]
+    if sticks_out.any():
+        waves[sticks_out] = _cut(waves[sticks_out], (firsts - whole)[sticks_out], size)
+    _runs(traces, length)[np.arange(len(traces)), firsts] -= waves[:, :length]
 
 
 def _delayed_sums(shapes: Array, weights: Array, fractions: Array) -> Array:
     """`weights @ shapes`, each row delayed by its fraction of a sample. A few delays give all others as polynomials."""
-    nodes = (1 + np.cos(np.pi * (np.arange(DELAY_NODES) + 0.5) / DELAY_NODES)) / 2
-    shares = (np.vander(fractions, DELAY_NODES) @ np.linalg.inv(np.vander(nodes))).astype(np.float32)
-    delayed = _delayed(np.repeat(shapes, DELAY_NODES, axis=0), np.tile(nodes, len(shapes)))
+    shares = (np.vander(fractions, len(DELAY_NODES)) @ _from_nodes()).astype(np.float32)
+    delayed = _delayed(shapes[:, None], DELAY_NODES).reshape(-1, shapes.shape[1])
     return (weights[..., None] * shares[:, None]).reshape(len(weights), -1) @ delayed
+
+
+@cache
+def _from_nodes() -> Array:
+    return np.linalg.inv(np.vander(DELAY_NODES))
 
 
 def _common_wavelet(traces: Array, amplitudes: Array, period: float) -> Array:

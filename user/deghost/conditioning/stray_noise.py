@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deghost.gather import Array, Gather
-from deghost.transforms.smoothing import NEIGHBOURS, block_powers, by_sample, running_mean, usual_level
+from deghost.transforms.smoothing import NEIGHBOURS, block_powers, by_sample, running_max, running_mean, usual_level
 from deghost.transforms.tapers import hann_step
 
 BLOCK_PERIODS = 3
@@ -31,15 +31,13 @@ def stray_noise(record: Gather, period: float, vel: float) -> Stray | None:
     own = block_powers(record.data, size)
     # A wave reaches the neighbours at other times, but no slower than in water.
     reach = int(NEIGHBOURS / 2 * abs(record.dx) / vel / (BLOCK_PERIODS * period)) + 1
-    padded = np.pad(own, [(0, 0)] * (own.ndim - 1) + [(reach, reach)])
-    passing = np.maximum.reduce([padded[..., lag : lag + own.shape[-1]] for lag in range(2 * reach + 1)])
-    usual = usual_level(passing)
+    usual = usual_level(running_max(own, 2 * reach + 1))
     # Beside silence, which is a mute or a gap, there is nothing to compare with.
     excess = np.divide(own, usual, out=np.zeros_like(own), where=usual > 1e-12 * own.max())
     doubted = excess.max(axis=-1) > STRAY[0]
     if not doubted.any():
         return None
     # Each block's neighbours are brought down with it, so that the change is smooth and covers a spike at its edge.
-    lost = np.pad(np.log(np.maximum(excess[doubted], 1)) * hann_step(excess[doubted], *STRAY) / 2, ((0, 0), (1, 1)))
-    lost = by_sample(np.maximum.reduce([lost[:, :-2], lost[:, 1:-1], lost[:, 2:]]), size, record.nt)
+    lost = np.log(np.maximum(excess[doubted], 1)) * hann_step(excess[doubted], *STRAY) / 2
+    lost = by_sample(running_max(lost, 3), size, record.nt)
     return Stray(doubted, record.data[doubted] * -np.expm1(-running_mean(lost, size, -1)))

@@ -37,7 +37,8 @@ def redatum(
 
 def output_field(shot: Shot[Gather], up: Gather, mode: str, depth: Depth | None, datum: float | None) -> Gather:
     """The up, down or total pressure at the datum, in the input's unit. The direct wave counts as downgoing."""
-    return shot.restore(field_at(shot.waves, shot.total, up, mode, depth, datum), datum is not None)
+    is_ready = mode == "up" and datum is None
+    return shot.restore(up if is_ready else field_at(shot.waves, shot.total, up, mode, depth, datum), datum is not None)
 
 
 def field_at(waves: LocalWaves, p: Gather, up: Gather, mode: str, depth: Depth | None, datum: float | None) -> Gather:

@@ -32,14 +32,14 @@ DECAY = 2.5
 
 @dataclass(frozen=True)
 class Shot(Generic[G]):
-    """`p` and `motion` have no dead channels, direct wave or stray noise. `total` is `p` with the last two.
+    """`p` and `motion` have no dead channels, direct wave or stray noise. `recorded` is P with the last two.
 
-    All are in pressure units, divided by `unit`. `period` is that of the waves, in s.
+    The former are in pressure units, divided by `unit`. `period` is that of the waves, in s.
     """
 
     p: G
     motion: dict[str, G]
-    total: G
+    recorded: G
     stray: Stray | None
     unit: float
     live: Live | None
@@ -56,6 +56,11 @@ class Shot(Generic[G]):
     @property
     def vz(self) -> G:
         return self.motion["vz"]
+
+    @lazy
+    def total(self) -> G:
+        """`recorded`, in the unit of `p`."""
+        return self.recorded / self.unit
 
     @property
     def water(self) -> Water:
@@ -102,8 +107,8 @@ class Shot(Generic[G]):
         from deghost.estimation.findings import find_ghosts
         from deghost.estimation.witnesses import find_witnesses
 
-        motion = [self.tiles(name) for name in ("vz", "vy") if name in self.motion]
-        witnesses = find_witnesses(self.tiles("p"), motion, self.noise("p").ambient, self.period, self.water.vel)
+        p, *motion = (self.tiles(name).with_fx() for name in ("p", "vz", "vy") if name in ("p", *self.motion))
+        witnesses = find_witnesses(p, motion, self.noise("p").ambient, self.period, self.water.vel)
         return find_ghosts(witnesses, self.period, self.water, depth, source, both)
 
     def with_motion(self, **motion: G) -> Self:
@@ -184,21 +189,20 @@ def prepare(
     delay = 0.0 if depth is None else float(ghost_delay(flat_depth(depth) or float(np.mean(depth)), water))
     local = Tiling.local(p.grid, period, water.vel, delay, shape)
     unit = unit_of(p)
-    given = {name: record * (water.impedance / unit) for name, record in motion.items() if record is not None}
-    records = {name: fill_dead(record, local) for name, record in {"p": p / unit, **given}.items()}
-    total = records["p"]
+    recorded = fill_dead(p, local)
+    given = {name: fill_dead(v, local) * (water.impedance / unit) for name, v in motion.items() if v is not None}
+    # These are copies, so they may be changed in place.
+    records = {"p": recorded * (1 / unit), **given}
     if fit_direct:
-        records = _without_direct(records, period, water.vel, live)
+        _subtract_direct(records, period, water.vel, live)
     strays = {name: stray_noise(record, period, water.vel) for name, record in records.items() if isolate and tiles}
     for name, stray in strays.items():
         if stray is not None:
-            data = records[name].data.copy() if records[name] is total else records[name].data
-            data[stray.channels] -= stray.traces
-            records[name] = total.like(data)
+            records[name].data[stray.channels] -= stray.traces
     if live is not None:
         records = {name: continue_past_padding(record, live, local.margins[1]) for name, record in records.items()}
     plane = plane_waves(local if tiles else Tiling.whole(p.grid, decay), water, vlmo, py)
-    return Shot(records.pop("p"), records, total, strays.get("p"), unit, live, period, plane, shape.focus)
+    return Shot(records.pop("p"), records, recorded, strays.get("p"), unit, live, period, plane, shape.focus)
 
 
 def unit_of(p: Gather) -> float:
@@ -210,19 +214,13 @@ def _middle_cable(record: Gather) -> Gather:
     return record.cables()[len(record.data) // 2] if isinstance(record, Spread) else record
 
 
-def _without_direct(records: dict[str, G], period: float, vel: float, live: Live | None) -> dict[str, G]:
+def _subtract_direct(records: dict[str, G], period: float, vel: float, live: Live | None) -> None:
     p = records["p"]
     cables = zip(p.cables(), p.y, strict=True) if isinstance(p, Spread) else [(p, 0.0)]
     paths = [find_direct(cable, period, vel, crossline) for cable, crossline in cables]
-    if not any(paths):
-        return records
-
-    # Only P is still needed as it was.
-    records = {**records, "p": p.like(p.data.copy())}
-    for record in records.values():
+    for record in records.values() if any(paths) else ():
         for cable, path in zip(record.data.reshape(-1, p.nx, p.nt), paths, strict=True):
             if path:
                 subtract_direct(cable, path)
         if live is not None:
             record.data[~live.mask(p.nt)] = 0
-    return records

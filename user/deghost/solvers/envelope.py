@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from deghost.gather import Array, G, Gather
-from deghost.transforms.parallel import lazy
+from deghost.transforms.parallel import in_cache, lazy
 from deghost.transforms.smoothing import at_least, block_powers, by_sample, local_mean, quantile, running_mean, sampled
 
 AROUND_CHANNELS, AROUND_PERIODS = 9, 20
@@ -52,21 +52,27 @@ class Envelope:
 
     def trust(self, error: float) -> Array:
         """By sample, the weight of a filter that is off by the share `error` of the level around it."""
-        trust = self._own * by_sample(1 / (error * self._exposure), self._period, self._p.nt)
+        return self._trust(self._p.data, error * self._exposure)
+
+    def _trust(self, traces: Array, errors: Array) -> Array:
+        trust = self._own(traces)
+        trust *= by_sample(1 / errors, self._period, self._p.nt)
         return trust.clip(0, 1, out=trust)
 
-    @lazy
-    def _own(self) -> Array:
+    def _own(self, traces: Array) -> Array:
         """No upgoing wave precedes the record's own, so a sample's level is that of the period up to it."""
-        return running_mean(np.square(self._p.data), self._period, -1, lag=self._step - 1)
+        return running_mean(np.square(traces), self._period, -1, lag=self._step - 1)
 
     def confine(self, up: G, error: float) -> G:
         """`up`, or where it cannot be trusted half of P for each ghost, which is all that one sample tells."""
-        half = self._p.data * self.share
-        confined = up.data - half
-        confined *= self.trust(error)
-        confined += half
-        return up.like(confined)
+
+        def mixed(p: Array, filtered: Array, exposure: Array) -> Array:
+            half = p * self.share
+            change = filtered - half
+            change *= self._trust(p, error * exposure)
+            return change.__iadd__(half)
+
+        return up.like(in_cache(mixed, self._p.data, up.data, self._exposure))
 
     def gained_power(self, record: Gather) -> float:
         """Under a gain that levels the louder parts of P."""
@@ -75,7 +81,7 @@ class Envelope:
     def typical_level(self, noise: float) -> float:
         """In the louder parts of P, the median level over the `noise`, as a share of that within a few periods."""
         some = np.s_[..., sampled(self._p.nx, 16), :]
-        near, own = local_mean(np.square(self._p.data[some]), 5 * self._period, 1), self._own[some]
+        near, own = local_mean(np.square(self._p.data[some]), 5 * self._period, 1), self._own(self._p.data[some])
         around = by_sample(self._around[some], self._period, self._p.nt)
         is_loud = (near > LOUD * near.max()) & np.logical_or.accumulate(own >= around, axis=-1)
         return float(quantile((own[is_loud] - noise) / near[is_loud])) if is_loud.any() else 1.0
@@ -102,7 +108,7 @@ def _exposure(blocks: Array, around: Array) -> Array:
     """`around`, raised ahead of the loud arrivals. Both are by period."""
     past = np.cumsum(blocks, axis=-1)
     noise = running_mean(past, 3, -2) / np.arange(1, past.shape[-1] + 1, dtype=np.float32)
-    coming = np.pad(blocks[..., 1:], [(0, 0)] * (blocks.ndim - 1) + [(0, 1)])
+    coming = np.concatenate([blocks[..., 1:], np.zeros_like(blocks[..., :1])], axis=-1)
     is_silent = np.logical_and.accumulate(coming <= BREAK_OVER_NOISE * noise, axis=-1)
     ahead = at_least(1 - past / (AROUND_PERIODS * AHEAD * around), 0)
     return around * (1 + ahead * np.where(is_silent, np.float32(SILENCE), np.float32(ONSET)))

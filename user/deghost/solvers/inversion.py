@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deghost.gather import Array, Gather, Panel
-from deghost.physics.ghost import echo, pressure_ghost
+from deghost.physics.ghost import echo, power, pressure_ghost
 from deghost.solvers import wiener
 from deghost.solvers.least_squares import likeliest_waves
 from deghost.solvers.scattering import Scattering, cone_orders
@@ -130,7 +130,7 @@ class Inversion:
         pieces = stretches.split(tiles.fx, axis=1, tapered=True)
 
         def record(index: int) -> Array:
-            data, heard = pieces[:, index].transpose(2, 0, 1), _in_band(self._guide.power[:, index].mean(axis=1))
+            data, heard = pieces[:, index].transpose(2, 0, 1), _in_band(power(self._guide.fk[:, index]).mean(axis=1))
             operator, bands = self._bands(index, self._shares[index] * heard[:, None, None])
             recorded = np.zeros_like(data)
 
@@ -149,7 +149,7 @@ class Inversion:
         heights = stretch.depths + (0 if stretch.sea is None else stretch.elevation(stretch.x))
         gain = wiener.uncertain_ghost(plane, self._component, float(heights.mean()), float(heights.std())).gain
         gain = gain if self._source is None else gain * wiener.flat_ghost(plane, self._source).gain
-        gain, clear = (self._shares[index] * gain).sum(axis=1), tiles.power[:, index] - hiss
+        gain, clear = (self._shares[index] * gain).sum(axis=1), power(tiles.fk[:, index]) - hiss
         signal = np.maximum(smoother.coarsen(clear), 0.02 * (hiss @ smoother.f.means.T))
         signal = smoother.refine(signal / (smoother.coarsen(gain) + np.float32(1e-6)))
         ratio = signal / (hiss + self._error * signal.mean(axis=1, keepdims=True) + np.float32(1e-30))
@@ -223,4 +223,4 @@ def _in_band(signal: Array) -> Array:
 def _heard_frequencies(tiles: Tiles, noise: Callable[[Array], Array]) -> int:
     """How many are in the band of any window."""
     hiss = tiles.tiling.noise_gain().sum(axis=1)[:, None] * noise(tiles.tiling.f)
-    return max(int(_in_band(_signal(tiles.power.mean(axis=2).sum(axis=1) - hiss, hiss)).sum(axis=-1).max()), 2)
+    return max(int(_in_band(_signal(power(tiles.fk).mean(axis=2).sum(axis=1) - hiss, hiss)).sum(axis=-1).max()), 2)

@@ -170,10 +170,9 @@ class Slanted:
             band[...] = total if apart else total.__iadd__(spare)
 
     def _record_rows(self, tiles: Tiles) -> Array:
-        of_window = tiles.by_window()
         values = np.empty((len(self._rows_at), self._edges[-1]), np.complex64)
         for window, count in enumerate(self._counts):
-            self._of_window(values, window)[:] = _rows(of_window(window, count), self._rows_at)
+            self._of_window(values, window)[:] = _rows(tiles.of_window(window, count), self._rows_at)
         tiles.release()
         return values
 
@@ -197,7 +196,7 @@ class Slanted:
 
     def _ghosted(self, up: Gather) -> Gather:
         span, waves = self._span, self._waves
-        of_window = Tiles(waves.tiling, up).by_window()
+        of_window = Tiles(waves.tiling, up).of_window
 
         def rows(window: int) -> Array:
             recorded, own = self._recorded[window], _rows(of_window(window, self._counts[window]), self._waves_at)

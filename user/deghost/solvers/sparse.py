@@ -59,12 +59,14 @@ class Shrinker:
         """By tile, the power of the largest term around it."""
         from scipy import ndimage
 
-        return ndimage.maximum_filter(Tiles(self._tiling, record).power.max(axis=(2, 3)), NEIGHBOURS)[..., None, None]
+        return ndimage.maximum_filter(power(Tiles(self._tiling, record).fk).max(axis=(2, 3)), NEIGHBOURS)[
+            ..., None, None
+        ]
 
     def __call__(self, record: Gather, least: Array | float = 0.0) -> Gather:
         """Terms under the noise, or under the power `least`, go. Those far above it stay almost whole."""
         tiles, limit = Tiles(self._tiling, record), np.maximum(least, self._noise) + np.float32(1e-30)
-        kept = self._tiling.from_fk(tiles.fk * (1 - limit / np.maximum(tiles.power, limit)))
+        kept = self._tiling.from_fk(tiles.fk * (1 - limit / np.maximum(power(tiles.fk), limit)))
         return record.like(self._tiling.from_fx(kept.__getitem__))
 
 

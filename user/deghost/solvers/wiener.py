@@ -109,9 +109,8 @@ def balance(waves: LocalWaves, window: int | slice, sensors: Sequence[Sensor], g
     if len(sensors) == 1:
         signal, notches = heard[0] / (squares[0] + 1e-6), slice(sensors[0].ghost.notches.start, count, 2)
         if notches.start < count:
-            clear = (
-                sensors[0].tiles.power[window, ..., notches] - sensors[0].noise[window] @ smoother.f.shares[:, notches]
-            )
+            clear = power(sensors[0].tiles.fk[window, ..., notches].copy())
+            clear -= sensors[0].noise[window] @ smoother.f.shares[:, notches]
             floor = least_damping(notch_misfit(clear, gains[0][..., notches]))
     else:
         # A sensor tells the signal's power the better, the less noise it has.

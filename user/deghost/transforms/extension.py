@@ -54,6 +54,11 @@ def continuation(series: Array, reach: int) -> Array:
     return longer[order:]
 
 
+def end_samples(count: int) -> Array:
+    """Those of so many samples that `past_ends` looks at."""
+    return np.flatnonzero(np.minimum(np.arange(count), np.arange(count)[::-1]) < FITTED_SAMPLES)
+
+
 def past_ends(values: Array, reach: int, axis: int, predict: bool = True) -> tuple[Array, Array]:
     """The `reach` samples before `values` along `axis`, and those after. They are zero unless they are to `predict`."""
     along = values.swapaxes(axis, 0)

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from functools import partial, reduce
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from deghost.gather import Array, Gather
 from deghost.physics.ghost import power
-from deghost.transforms.extension import past_ends
+from deghost.transforms.extension import end_samples, past_ends
 from deghost.transforms.parallel import lazy, once_per_geometry
 from deghost.transforms.plane_waves import CONE, MOST_ALIASES, PlaneWaves
 from deghost.transforms.tiling import SMOOTH, Tiling
@@ -22,71 +22,76 @@ LEAST_POWER = 0.02
 class Tiles:
     """A record's spectra, each made once, when first needed. All start with the axis of the windows in time.
 
-    A small correction is not worth continuing past its ends, and need not `predict`.
+    The work goes window by window, so that each is still in the cache for the next step. A small correction is not
+    worth continuing past its ends, and need not `predict`.
     """
 
     def __init__(self, tiling: Tiling, record: Gather, predict: bool = True) -> None:
         self.tiling, self.record, self._predict = tiling, record, predict
 
     @lazy
-    def _with_room(self) -> Array:
-        return self.tiling.to_fx(self.record.data, self._predict, self.tiling.margins[0])
+    def _in_time(self) -> list[Array]:
+        return self.tiling.in_time(self.record.data, self._predict)
 
     @lazy
     def fx(self) -> Array:
         """(window, channel, frequency)"""
-        return self._with_room[:, self.tiling.margins[0] :][:, : self.record.nx]
+        return self.tiling.parts_to_fx(self._in_time)
+
+    def with_fx(self) -> Self:
+        """For a user of both `fx` and `fk`: the latter then starts from the former."""
+        self.fx  # noqa: B018
+        return self
 
     @lazy
-    def _continued(self) -> Array:
-        if not (margin := self.tiling.margins[0]):
-            return self.fx
-        spectra = self._with_room
-        spectra[:, :margin], spectra[:, -margin:] = past_ends(self.fx, margin, -2, self._predict)
+    def _past_ends(self) -> tuple[Array, Array]:
+        ends = end_samples(self.record.nx)
+        spectra = self.fx if "fx" in vars(self) else self.tiling.parts_to_fx([part[ends] for part in self._in_time])
+        return past_ends(spectra, self.tiling.margins[0], -2)
+
+    def along_cable(self, window: int) -> Array:
+        """As (channel, frequency), with the cable's margins."""
+        margin, nx = self.tiling.margins[0], self.record.nx
+        spectra = np.empty((nx + 2 * margin, len(self.tiling.f)), np.complex64)
+        ends = [end[window] for end in self._past_ends] if margin and self._predict else (0, 0)
+        spectra[:margin], spectra[margin + nx :] = ends
+        if "fx" in vars(self):
+            spectra[margin : margin + nx] = self.fx[window]
+        else:
+            self.tiling.window_fx(self._in_time, window, spectra[margin : margin + nx])
         return spectra
 
     @lazy
-    def _measured(self) -> tuple[Array, Array, Array]:
-        """Window by window, so that each is still in the cache for the next step."""
+    def _measured(self) -> tuple[Array, Array]:
         tiling = self.tiling
         fk = np.empty((len(tiling.times), len(tiling.stretches), tiling.nk, len(tiling.f)), np.complex64)
-        heard, means = np.empty(fk.shape, np.float32), []
-        for window, spectra in enumerate(self._continued):
-            means.append(tiling.smoother.coarsen(power(tiling.cut(spectra, out=fk[window]), out=heard[window])))
-        return fk, heard, np.stack(means)
+        means = [tiling.smoother.coarsen(power(tiling.cut(self.along_cable(i), out=out))) for i, out in enumerate(fk)]
+        return fk, np.stack(means)
 
     @lazy
     def fk(self) -> Array:
         """(window, stretch, wavenumber, frequency)"""
         return self._measured[0]
 
-    def times(self, response_of: Callable[[int], Array]) -> Callable[[int], Array]:
-        """By window, `fk` times a response. A record that is filtered only once is cut as it goes, in the cache."""
-        if "_measured" in vars(self):
-            return lambda window: self.fk[window] * response_of(window)
-        own = self.by_window()
-        return lambda window: own(window, None).__imul__(response_of(window))
-
-    def by_window(self) -> Callable[[int, int | None], Array]:
-        """`fk` by window and for so many frequencies, without making all of it at once."""
-        if "_measured" in vars(self):
-            return lambda window, count: self.fk[window, ..., :count]
-        longer = self._continued
-        return lambda window, count: self.tiling.cut(longer[window, :, :count])
-
-    def release(self) -> None:
-        """Free the spectra. They are made again if they are asked for."""
-        for name in ("_with_room", "fx", "_continued", "_measured", "fk", "power"):
-            vars(self).pop(name, None)
-
-    @lazy
-    def power(self) -> Array:
-        return self._measured[1]
-
     @lazy
     def smooth_power(self) -> Array:
         """On the coarse grid of the tiling's smoother."""
-        return self._measured[2]
+        return self._measured[1]
+
+    def of_window(self, window: int, frequencies: int | None = None) -> Array:
+        """A part of `fk`, without making all of it."""
+        if "_measured" in vars(self):
+            return self.fk[window, ..., :frequencies]
+        return self.tiling.cut(self.along_cable(window)[:, :frequencies])
+
+    def times(self, response_of: Callable[[int], Array]) -> Callable[[int], Array]:
+        """By window, `fk` times a response."""
+        return lambda window: self.of_window(window) * response_of(window)
+
+    def release(self) -> None:
+        """Free the spectra. They are made again if they are asked for."""
+        for name in ("fx", "_past_ends", "_measured", "fk"):
+            vars(self).pop(name, None)
 
 
 class LocalWaves:
@@ -111,7 +116,7 @@ class LocalWaves:
     def _alias_weights(self, lines: "_Lines", window: int) -> Array:
         """As (stretch, alias, wavenumber, frequency), the shares of all aliases but the first."""
         if window not in self._weights:
-            heard = self.guide.power[window]
+            heard = power(self.guide.fk[window])
             along = heard.reshape(len(heard), -1).take(lines.cells, axis=1, mode="wrap")
             by_slowness = along @ np.ones(along.shape[-1], np.float32)
             by_slowness /= by_slowness.max(axis=1, keepdims=True) + np.float32(1e-36)
@@ -188,14 +193,13 @@ class LocalWaves:
         tiling = self.tiling
         if not responses:
             return record * 0
-        windows = sorted(responses)
-        spectra = dict(zip(windows, tiling.to_fx(record.data, False, tiling.margins[0], windows), strict=True))
+        tiles = Tiles(tiling, record, predict=False)
 
         def filtered(window: int) -> Array:
             stretches, response = responses[window]
-            return tiling.from_fk(tiling.cut(spectra[window], stretches).__imul__(response), stretches)
+            return tiling.from_fk(tiling.cut(tiles.along_cable(window), stretches).__imul__(response), stretches)
 
-        return record.like(tiling.from_fx(filtered, windows))
+        return record.like(tiling.from_fx(filtered, sorted(responses)))
 
 
 class _Lines(NamedTuple):

@@ -8,10 +8,16 @@ from functools import lru_cache, wraps
 from threading import RLock, Thread
 from typing import Any, Generic, ParamSpec, TypeVar
 
+import numpy as np
+
+from deghost.gather import Array
+
 A = TypeVar("A")
 B = TypeVar("B")
 P = ParamSpec("P")
 
+CACHED = 2**16
+"""Samples."""
 THREADS = ContextVar("threads", default=1)
 """How many the current gather may use: one, unless the program has some to spare."""
 
@@ -56,6 +62,17 @@ class lazy(Generic[A]):
 
 def blocks(count: int, size: int) -> list[slice]:
     return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def in_cache(work: Callable[..., Array], *arrays: Array) -> Array:
+    """work(*arrays), a few rows at a time. Many passes over those cost less than a few over all."""
+    rows = [array.reshape(-1, array.shape[-1]) for array in arrays]
+    result = np.empty(0)
+    for some in blocks(len(rows[0]), CACHED // rows[0].shape[1] + 1):
+        part = work(*(own[some] for own in rows))
+        result = result if some.start else np.empty((len(rows[0]), part.shape[1]), part.dtype)
+        result[some] = part
+    return result.reshape(*arrays[0].shape[:-1], -1)
 
 
 def once_per_geometry(build: Callable[P, B]) -> Callable[P, B]:

@@ -5,11 +5,9 @@ import math
 import numpy as np
 
 from deghost.gather import Array
-from deghost.transforms.parallel import blocks
+from deghost.transforms.parallel import in_cache
 
 NEIGHBOURS = 15
-CACHED = 2**17
-"""Samples."""
 
 
 class Coarse:
@@ -94,9 +92,11 @@ def running_mean(values: Array, size: int, axis: int, lag: int = 0) -> Array:
 
 def running_max(values: Array, size: int) -> Array:
     """Along the last axis, over an odd number of samples near `size`."""
-    reach = size // 2
-    padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(reach, reach)], mode="edge")
-    return np.lib.stride_tricks.sliding_window_view(padded, 2 * reach + 1, axis=-1).max(axis=-1)
+    largest = values.copy()
+    for lag in range(1, min(size // 2 + 1, values.shape[-1])):
+        np.maximum(largest[..., lag:], values[..., :-lag], out=largest[..., lag:])
+        np.maximum(largest[..., :-lag], values[..., lag:], out=largest[..., :-lag])
+    return largest
 
 
 def quantile(values: Array, share: float = 0.5) -> Array:
@@ -129,15 +129,15 @@ def boxcar(count: int, size: int) -> Array:
 
 def block_powers(values: Array, size: int) -> Array:
     """Mean squares along the last axis; the last block may be short. BLAS is several times as fast as numpy's sums."""
-    traces, (count, left) = values.reshape(-1, values.shape[-1]), divmod(values.shape[-1], size)
-    powers = np.empty((len(traces), count + bool(left)), np.float32)
-    for some in blocks(len(traces), CACHED // traces.shape[1] + 1):
-        squares = np.square(traces[some])
-        whole = squares[:, : count * size].reshape(len(squares), count, size)
-        np.matmul(whole, np.full(size, 1 / size, np.float32), out=powers[some, :count])
-        if left:
-            powers[some, -1] = squares[:, -left:] @ np.full(left, 1 / left, np.float32)
-    return powers.reshape(*values.shape[:-1], -1)
+    count, left = divmod(values.shape[-1], size)
+    means = [np.full(own, 1 / max(own, 1), np.float32) for own in (size, left)]
+
+    def powers(traces: Array) -> Array:
+        squares = np.square(traces)
+        whole = squares[:, : count * size].reshape(len(squares), count, size) @ means[0]
+        return np.concatenate([whole, squares[:, -left:] @ means[1][:, None]], axis=1) if left else whole
+
+    return in_cache(powers, values)
 
 
 def by_sample(values: Array, size: int, count: int, ramped: bool = False) -> Array:

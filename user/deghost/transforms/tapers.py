@@ -1,5 +1,7 @@
 """Smooth steps."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from deghost.gather import Array
@@ -11,9 +13,12 @@ def hann_step(values: Array | float, start: Array | float, end: Array | float) -
     return np.square(np.sin(np.pi / 2 * shares, dtype=np.float32))
 
 
+@lru_cache(maxsize=32)
 def fade_ends(size: int, ramp: float) -> Array:
     """Ones, with a Hann ramp of `ramp` samples at each end. No sample is zero."""
-    return hann_step(size / 2 - np.abs(np.arange(size) - (size - 1) / 2), 0, ramp)
+    fade = hann_step(size / 2 - np.abs(np.arange(size) - (size - 1) / 2), 0, ramp)
+    fade.flags.writeable = False
+    return fade
 
 
 def hann(size: int) -> Array:

@@ -14,9 +14,12 @@ import numpy as np
 from deghost.gather import Array, Grid
 from deghost.transforms import fft
 from deghost.transforms.extension import past_ends
-from deghost.transforms.parallel import THREADS, thread_map
+from deghost.transforms.parallel import CACHED, THREADS, thread_map
 from deghost.transforms.smoothing import Smoother
 from deghost.transforms.windows import Windows, overlap_add
+
+EXTENSION = (40, 80)
+"""The most channels and samples by which a record is continued past its ends."""
 
 
 class Shape(NamedTuple):
@@ -28,12 +31,13 @@ class Shape(NamedTuple):
     padding: tuple[float, float]
     focus: int
     """How sharply aliases are told apart. An inverse ghost has to decide; a scale on Vz is safer as a mean."""
+    extension: tuple[int, int] = EXTENSION
     is_costly: bool = False
     """Each frequency is a solve, so a record that fits one window gets only short margins, and no padding."""
 
 
 SMOOTH = Shape(26, 34, (0.4, 0.5), (1.05, 1.1), 4)
-PLAIN = Shape(36, 38, (0.2, 0.25), (1.0, 1.04), 2)
+PLAIN = Shape(36, 38, (0.2, 0.25), (1.0, 1.04), 2, (20, 40))
 """Half the work, for filters that have no notches to resolve."""
 TILE_DELAYS, LONGEST_TILE = 45, 52
 """A deep ghost needs long tiles, but over more periods than this a raw record's level falls too far."""
@@ -43,8 +47,6 @@ WHOLE_PADDING = (2.0, 1.1)
 """Errors travel along the cable at the water's speed, so only long padding keeps them off its other end."""
 LARGEST_DECAY = 12.0
 """In nepers; single precision could not undo more."""
-EXTENSION = (40, 80)
-"""The most channels and samples by which a record is continued past its ends."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,7 @@ class Tiling:
         # In whole steps of the period, so that cables of nearly one depth share their operators.
         seconds = period * np.clip(4 * round(TILE_DELAYS * delay / period / 4), shape.periods, LONGEST_TILE)
         sizes = round(channels + 1e-6), round(seconds / grid.dt + 1e-6)
-        tiling = cls(grid, *sizes, shape.padding, overlaps=shape.overlaps)
+        tiling = cls(grid, *sizes, shape.padding, overlaps=shape.overlaps, extension=shape.extension)
         if shape.is_costly and len(tiling.times) == 1:
             return replace(tiling, padding=(shape.padding[0], 1.0), extension=(EXTENSION[0], grid.nt // 25))
         return tiling
@@ -134,27 +136,40 @@ class Tiling:
     def _padded_tapers(self) -> Array:
         return np.pad(self.times.tapers, ((0, 0), (0, self.nfft - self.times.size)))
 
-    def to_fx(self, data: Array, predict: bool = True, margin: int = 0, windows: Sequence[int] = ()) -> Array:
-        """From (..., channel, time) to (window, ..., channel, frequency), with `margin` silent channels each side."""
+    def in_time(self, data: Array, predict: bool = True) -> list[Array]:
+        """The margin ahead of each trace, the trace, and the margin behind it."""
         data = data * self._fade if self.decay else data
         before, after = past_ends(data, self.margins[1], -1, predict)
-        parts = (before, 0), (data, self.margins[1]), (after, self.margins[1] + self.grid.nt)
-        channels, windows = data.shape[-2], windows or range(len(self.times))
-        spectra = np.empty((len(windows), *data.shape[:-2], channels + 2 * margin, len(self.f)), np.complex64)
-        spectra[..., :margin, :] = spectra[..., margin + channels :, :] = 0
-        padded = np.zeros((*data.shape[:-1], self.nfft), np.float32)
-        for window, out in zip(windows, spectra[..., margin : margin + channels, :], strict=True):
-            span, taper = self.times.spans[window], self.times.tapers[window]
-            for part, first in parts:
-                start, stop = max(span.start, first), min(span.stop, first + part.shape[-1])
-                if start < stop:
-                    own = slice(start - span.start, stop - span.start)
-                    np.multiply(part[..., start - first : stop - first], taper[own], out=padded[..., own])
-            if len(self.f) > self.nfft // 2:
-                fft.rfft(padded, out=out)
-            else:
-                out[...] = fft.rfft(padded)[..., : len(self.f)]
+        return [before, data, after]
+
+    def window_fx(self, parts: list[Array], window: int, out: Array) -> None:
+        """One window of the `parts` that `in_time` gave, as (..., channel, frequency)."""
+        span, taper, first = self.times.spans[window], self.times.tapers[window], 0
+        padded = np.empty((*out.shape[:-1], self.nfft), np.float32)
+        padded[..., len(taper) :] = 0
+        for part in parts:
+            start, stop = max(span.start, first), min(span.stop, first + part.shape[-1])
+            if start < stop:
+                own = slice(start - span.start, stop - span.start)
+                np.multiply(part[..., start - first : stop - first], taper[own], out=padded[..., own])
+            first += part.shape[-1]
+        if len(self.f) > self.nfft // 2:
+            fft.rfft(padded, out=out)
+        else:
+            out[...] = fft.rfft(padded)[..., : len(self.f)]
+
+    def parts_to_fx(self, parts: list[Array]) -> Array:
+        if parts[1].size <= CACHED:
+            pieces = self.times.split(np.concatenate(parts, axis=-1), tapered=True)
+            return np.ascontiguousarray(np.moveaxis(fft.rfft(pieces, self.nfft), -2, 0)[..., : len(self.f)])
+        spectra = np.empty((len(self.times), *parts[1].shape[:-1], len(self.f)), np.complex64)
+        for window, out in enumerate(spectra):
+            self.window_fx(parts, window, out)
         return spectra
+
+    def to_fx(self, data: Array) -> Array:
+        """From (..., channel, time) to (window, ..., channel, frequency)."""
+        return self.parts_to_fx(self.in_time(data))
 
     def from_fx(self, spectra_of: Callable[[int], Array], windows: Sequence[int] | None = None) -> Array:
         """Undo `to_fx`, given the spectra of `windows`, or of all. Frequencies left off the end count as zero."""

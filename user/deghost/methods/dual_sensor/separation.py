@@ -15,6 +15,7 @@ from deghost.physics.ghost import upgoing_part
 from deghost.physics.water import SEAWATER, Water
 from deghost.solvers.envelope import FILTER_ERROR
 from deghost.transforms.depth_nodes import at_local_depth
+from deghost.transforms.parallel import in_cache
 from deghost.transforms.plane_waves import alias_frequency
 from deghost.transforms.tiling import PLAIN
 
@@ -75,7 +76,7 @@ def separated(
 
     The tiles carry only the change from the sum for vertical waves. P's are those of `low`, which may have less band.
     """
-    low, tiling, vertical = low or shot, shot.plane.tiling, upgoing_part(shot.p, shot.vz)
+    low, tiling = low or shot, shot.plane.tiling
     share = np.ones_like(tiling.f, np.float32) if depth is None else merge.share_of_vz(tiling.f)
     on_p, on_vz = _change_on_p(low, share), _change_on_vz(shot, share)
 
@@ -85,10 +86,10 @@ def separated(
         return tiles
 
     if depth is None or not (count := merge.band(tiling.f)):
-        return vertical + shot.waves.synthesize(change)
+        return _plus_vertical(shot.waves.synthesize(change), shot)
     if (level := flat_depth(depth)) is not None:
         on_p[..., :count] += upgoing_tiles(low, level, count) * (1 - share[:count])
-        return vertical + shot.waves.synthesize(change)
+        return _plus_vertical(shot.waves.synthesize(change), shot)
     alone = upgoing_spectra(low, depth, count)
 
     def merged(window: int) -> Array:
@@ -96,7 +97,11 @@ def separated(
         spectra[:, :count] += alone[window] * (1 - share[:count])
         return spectra
 
-    return vertical + shot.waves.gather(merged)
+    return _plus_vertical(shot.waves.gather(merged), shot)
+
+
+def _plus_vertical(change: Gather, shot: Shot[Gather]) -> Gather:
+    return change.like(in_cache(lambda own, p, vz: own + upgoing_part(p, vz), change.data, shot.p.data, shot.vz.data))
 
 
 def _change_on_p(shot: Shot[Gather], share: Array) -> Array:
