@@ -4,11 +4,10 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, NamedTuple, Self, TypeAlias, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from deghost.messages import InputError
 
-Array: TypeAlias = NDArray[Any]
+Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
 Depth: TypeAlias = float | Array
 """One depth in m for the whole cable, or one for each channel."""
 LEVEL_WITHIN, SAME_SAMPLING = 2e-3, 2e-5

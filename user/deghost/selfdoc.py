@@ -1,7 +1,7 @@
 """A program's documentation, read from its source as Madagascar's sfdoc does.
 
 A parameter is declared where it is read: `par.float("depth", 15.0)  # [>0] what it is`. The brackets are optional,
-and are enforced. A call that hands `par` to the `program` package brings in the parameters read there.
+and are enforced. A call that hands `par` first to the `program` package brings in the parameters read there.
 This file needs only the standard library, so that an installer can load it.
 """
 
@@ -13,7 +13,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 PACKAGE = Path(__file__).parent
-KINDS = ("bool", "int", "float", "floats", "string")
+USE_OF_PAR = re.compile(
+    r'par\.(?P<kind>bool|int|floats?|string)\("(\w+)"(?:, ([^)]*))?\)(?:.*?  # (?:\[(.*?)\] )?(.*))?'
+    r"|\b(?P<function>\w+)\(\s*par[,)]"
+)
+"""A declaration with its comment, or a call that hands `par` on."""
 
 
 class Parameter(NamedTuple):
@@ -44,36 +48,27 @@ def mains() -> dict[str, Path]:
 
 @cache
 def _shared_functions() -> dict[str, str]:
-    """Their sources by name. Every run reads its manual, so only those that it calls are parsed."""
+    """Their sources by name. Every run reads its manual, so only those that it calls are searched."""
     parts = [part for path in sorted(PACKAGE.glob("program/*.py")) for part in path.read_text("utf-8").split("\n\n\n")]
     return {part[4 : part.index("(")]: part for part in reversed(parts) if part.startswith("def ")}
 
 
 @cache
 def _declarations(source: str) -> list[Parameter]:
-    calls = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call))
-    found, lines = [], source.split("\n")
-    for call in sorted(calls, key=lambda node: (node.lineno, node.col_offset)):
-        name = getattr(call.func, "attr", None) or getattr(call.func, "id", "")
-        if _is_par(getattr(call.func, "value", None)) and name in KINDS:
-            found.append(_parameter(name, call, lines[(call.end_lineno or call.lineno) - 1]))
-        elif any(map(_is_par, call.args)) and name in _shared_functions():
-            found += _declarations(_shared_functions()[name])
+    found = []
+    for use in USE_OF_PAR.finditer(source):
+        if use["kind"]:
+            found.append(_parameter(*use.groups("")[:5]))
+        elif use["function"] in _shared_functions():
+            found += _declarations(_shared_functions()[use["function"]])
     return found
 
 
-def _is_par(node: ast.AST | None) -> bool:
-    return isinstance(node, ast.Name) and node.id == "par"
-
-
-def _parameter(kind: str, call: ast.Call, line: str) -> Parameter:
-    comment = re.search(r"  # (?:\[(.*?)\] )?(.*)", line)
-    allowed, meaning = comment.groups("") if comment else ("", "")
-    written = ast.unparse(call.args[1]) if len(call.args) > 1 else ""
+def _parameter(kind: str, name: str, written: str, allowed: str, meaning: str) -> Parameter:
     required = written.endswith("REQUIRED")
     value = ast.literal_eval(written) if written and not required else ""
     default = "ny"[value] if isinstance(value, bool) else f"{value:g}" if isinstance(value, float) else str(value)
-    return Parameter(kind, ast.literal_eval(call.args[0]), default, allowed, meaning, required)
+    return Parameter(kind, name, default, allowed, meaning, required)
 
 
 def manual(main: Path) -> Manual:

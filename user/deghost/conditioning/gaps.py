@@ -61,7 +61,7 @@ def least_unlikely(data: Array, guess: Array, noise: Array, smoother: Smoother) 
 
     The waves' f-k spectrum is taken from the `guess`, and then from each result in turn.
     """
-    size, counts = len(smoother.k.shares.T), (noise > 0).sum(axis=1)
+    size, counts = smoother.k.size, (noise > 0).sum(axis=1)
     groups = []
     for count in np.unique(counts[counts > 0]):
         window, f = np.nonzero(counts == count)

@@ -30,7 +30,7 @@ DECAY = 2.5
 """Nepers by which a complex frequency fades a whole gather, to keep the poles off the axis."""
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Shot(Generic[G]):
     """`p` and `motion` have no dead channels, direct wave or stray noise. `recorded` is P with the last two.
 

@@ -5,9 +5,8 @@ that gather's pressure, in a worker, which may be on another machine.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,8 +18,7 @@ from deghost.program.layout import Layout
 Recipe = Callable[[Gather], Any]
 
 
-@dataclass(frozen=True)
-class Feed:
+class Feed(NamedTuple):
     next: Callable[[Layout], Recipe]
 
     def then(self, step: Callable[[Any, Gather], Any]) -> "Feed":
@@ -42,8 +40,7 @@ def known(value: object) -> Recipe:
     return lambda _: value
 
 
-@dataclass(frozen=True)
-class Record:
+class Record(NamedTuple):
     """One gather's samples, or the way to read them."""
 
     samples: Callable[[], Array]

@@ -1,8 +1,8 @@
 """From a function of parameters to a command: help, signals, and one line for every failure."""
 
+import atexit
 import ctypes
 import errno
-import gc
 import os
 import signal
 import sys
@@ -37,7 +37,9 @@ def main(body: Callable[[Par], None]) -> Callable[[], None]:
             if signal.getsignal(number) != signal.SIG_IGN:
                 signal.signal(number, _stop)
         keep_freed_memory()
-        par = None
+        par, is_done = None, False
+        # Registered first, so that it runs last. A script that calls a main keeps its own way out.
+        atexit.register(lambda: _skip_teardown() if is_done else None)
         try:
             par = Par(doc, arguments)
             with collect_notes() as notes:
@@ -46,7 +48,7 @@ def main(body: Callable[[Par], None]) -> Callable[[], None]:
                 par.say(text, topic)
             par.say_totals()
             par.files.finish()
-            gc.freeze()  # Or the interpreter would walk every module once more on its way out.
+            is_done = Path(sys.argv[0]).name == doc.name
         except (Exception, Stopped) as failure:
             _fail(doc.name, par, failure)
 
@@ -55,6 +57,14 @@ def main(body: Callable[[Par], None]) -> Callable[[], None]:
 
 def _stop(number: int, _: FrameType | None) -> None:
     raise Stopped(number)
+
+
+def _skip_teardown() -> None:
+    """Freeing each module takes as long as the files of a small gather."""
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError, ValueError, AttributeError):
+            stream.flush()
+    os._exit(0)
 
 
 def keep_freed_memory() -> None:

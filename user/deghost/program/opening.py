@@ -1,7 +1,5 @@
 """The ways to open standard input as a survey, and the parameters that they read."""
 
-from dataclasses import replace
-
 from deghost.files import units
 from deghost.files.rsf_input import Input
 from deghost.messages import InputError
@@ -21,12 +19,12 @@ def settings(par: Par) -> Settings:
 
 def shot_settings(par: Par) -> Settings:
     mute = par.float("mute")  # [0..10] seconds to mute from the direct arrival on, by the stated offsets
-    return replace(settings(par), mute=mute)
+    return settings(par)._replace(mute=mute)
 
 
 def method_settings(par: Par) -> Settings:
     repair = par.bool("repair", False)  # first repair spikes, bursts of swell noise, and noisy or reversed channels
-    return replace(shot_settings(par), repair=repair)
+    return shot_settings(par)._replace(repair=repair)
 
 
 def gathers(par: Par) -> Survey:

@@ -3,8 +3,6 @@
 import os
 from typing import Any
 
-from deghost.conditioning.acceleration import integrate
-from deghost.estimation.vz_check import check_vz
 from deghost.files import units
 from deghost.messages import InputError
 from deghost.methods.dual_sensor.merge import Merge
@@ -131,11 +129,15 @@ def particle_velocity(par: Par, survey: Survey, path: str, tag: str) -> Feed:
     sensor = par.string("sensor", "velocity")  # [velocity,acceleration,pressure] pressure is velocity times rho c
     feed, impedance = survey.companion(path, tag, units.VELOCITY), survey.water.impedance
     if sensor == "acceleration":
+        from deghost.conditioning.acceleration import integrate
+
         return feed.then(lambda gather, _: integrate(gather))
     return feed.then(lambda gather, _: gather / impedance) if sensor == "pressure" else feed
 
 
 def downward(par: Par, survey: Survey, path: str, checked: bool = True) -> Feed:
+    from deghost.estimation.vz_check import check_vz
+
     up = par.bool("vzup", False)  # positive Vz points up
     recorded, medium = particle_velocity(par, survey, path, "vz"), survey.water
     feed = recorded.then(lambda gather, _: gather * -1) if up else recorded

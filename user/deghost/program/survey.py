@@ -3,9 +3,8 @@
 import math
 from collections import deque
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,8 +22,7 @@ from deghost.program.parameters import Par
 from deghost.program.results import Sink
 
 
-@dataclass(frozen=True)
-class Settings:
+class Settings(NamedTuple):
     threads: int
     scheduler: str | None
     verbose: bool

@@ -16,7 +16,7 @@ from deghost.gather import Array, Gather, Panel
 from deghost.physics.ghost import echo, power, pressure_ghost
 from deghost.solvers import wiener
 from deghost.solvers.least_squares import likeliest_waves
-from deghost.solvers.scattering import Scattering, cone_orders
+from deghost.solvers.scattering import BEYOND_CONE, Scattering, cone_orders
 from deghost.solvers.stretch_operators import Stretch, grouped
 from deghost.transforms.local_waves import LocalWaves, Tiles
 from deghost.transforms.parallel import blocks, thread_map
@@ -32,7 +32,8 @@ UNDER_FLAT_SEA, UNDER_ROUGH_SEA = (30, 0.5, 1.8), (45, 1.0, 1.2)
 also come in from beyond its ends."""
 PADDING_DEPTHS = 8
 """They come from as far on a short cable."""
-FREQUENCIES_TOGETHER = 6
+FREQUENCIES_TOGETHER, BAND_VALUES = 6, 50_000
+"""A band has so many frequencies, or more while that times its highest order squared stays under the second."""
 MODEL_ERROR = 3e-4
 """The share of the upgoing power that logged depths and a flat sea are taken to miss."""
 LEAST_DAMPING = 1e-4
@@ -41,7 +42,7 @@ FAINT = 0.05
 """Waves that have less of the error's power than this are left out."""
 SHARPER = 0.3
 """The share of a level cable's damping that is needed here, where no taper along the cable smears the waves."""
-GROUPS_PER_WAVELENGTH, FEWEST_GROUPS = 2.3, 32
+GROUPS_PER_WAVELENGTH, FEWEST_GROUPS = 2.15, 32
 """Channels that are closer than this needs are solved for as groups."""
 
 
@@ -166,7 +167,8 @@ class Inversion:
         plane, stretch, bands = self._plane, self._stretches[index], []
         operator, edges = self._operators[index]
         for start, stop in pairwise(edges):
-            for f in np.array_split(np.arange(start, stop), len(blocks(stop - start, FREQUENCIES_TOGETHER))):
+            together = max(FREQUENCIES_TOGETHER, BAND_VALUES // cone_orders(stretch, plane.omega[stop - 1].real) ** 2)
+            for f in np.array_split(np.arange(start, stop), len(blocks(stop - start, together))):
                 cone = cone_orders(stretch, plane.omega[f[-1]].real)
                 orders, f = np.arange(-cone, cone + 1), f[:, None]
                 cells = -orders * int(np.sign(stretch.dx)) % stretch.size
@@ -200,7 +202,7 @@ def _with_source(
 
 def _off_grazing(orders: Array) -> Array:
     """A wave so many orders from the cone's edge all but cancels with its echo. Any error would blow it up."""
-    return np.square(1 - 1 / (1 + np.square(orders)))
+    return np.square(1 - 1 / (1 + np.square(orders))) * (orders >= -BEYOND_CONE)
 
 
 def _group(stretch: Stretch, orders: Array) -> int:

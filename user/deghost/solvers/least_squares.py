@@ -3,7 +3,7 @@
 import numpy as np
 
 from deghost.gather import Array
-from deghost.transforms.linear import solve_in_own_precision
+from deghost.transforms.linear import solve_gram
 
 MILD_CONDITION, ROUNDING = 2e4, 1e-6
 """Normal equations square the condition. In single precision, those by wave bear only this much of it; those by
@@ -17,14 +17,14 @@ def likeliest_waves(matrix: Array, data: Array, variances: Array) -> Array:
     _, channels, waves = matrix.shape
     is_mild = variances.max() * channels < MILD_CONDITION
     is_double = not is_mild and waves < max(FEW_WAVES, channels / 1.5)
-    by_wave = waves < channels and (is_mild or is_double)
+    by_wave, rounding = waves < channels and (is_mild or is_double), 0.0 if is_double else ROUNDING
     scales, amplitudes = np.sqrt(variances).astype("D" if is_double else "F"), np.empty(variances.shape, np.complex64)
     for window in range(data.shape[1]):
-        scaled, values = matrix * scales[:, window, None], data[:, window, :, None]
-        adjoint = scaled.conj().mT
-        normal = adjoint @ scaled if by_wave else scaled @ adjoint
-        diagonal = normal.reshape(len(normal), -1)[:, :: normal.shape[1] + 1]
-        diagonal += 1 if is_double else 1 + ROUNDING * diagonal.real
-        found = solve_in_own_precision(normal, adjoint @ values if by_wave else values.astype(normal.dtype))
-        amplitudes[:, window] = scales[:, window] * (found if by_wave else adjoint @ found)[..., 0]
+        scaled, values = matrix * scales[:, window, None], data[:, window]
+        if by_wave:
+            adjoint = scaled.conj().mT
+            found = solve_gram(adjoint, (adjoint @ values[..., None])[..., 0], rounding)
+        else:
+            found = (solve_gram(scaled, values, rounding).conj()[:, None] @ scaled)[:, 0].conj()
+        amplitudes[:, window] = scales[:, window] * found
     return amplitudes

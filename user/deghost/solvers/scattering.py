@@ -6,16 +6,16 @@ What the waves add to a flat sea's echo changes slowly with frequency, so it is 
 import numpy as np
 
 from deghost.gather import Array
-from deghost.physics.ghost import echo, pressure_ghost
+from deghost.physics.ghost import pressure_ghost
 from deghost.physics.waves import propagator
 from deghost.solvers.stretch_operators import Stretch, grouped
 from deghost.transforms import fft
 from deghost.transforms.linear import solve_in_own_precision
 from deghost.transforms.parallel import thread_map
-from deghost.transforms.tapers import fade_ends
+from deghost.transforms.tapers import hann_step
 
 OVERSAMPLING = 1.1
-SCATTERED_NEPERS = 2.5
+SCATTERED_NEPERS = 2.0
 """Downgoing waves past the cone are kept for the boundary condition, until they fade by this much to the cable."""
 PHASE_STEP, FEWEST_STEPS = 0.085, 4
 """From one solved frequency to the next, the wavenumber times the sea's rms elevation grows by no more than this."""
@@ -47,8 +47,9 @@ class Scattering:
         stretch, reach, cone = self._stretch, self._reach(top), cone_orders(self._stretch, top)
         orders, count = np.arange(-reach, reach + 1), fft.fast_length(int(OVERSAMPLING * (2 * reach + 1)) + 8)
         # The sea fades towards the period's ends, where it has to meet itself.
-        fade = fft.ifftshift(fade_ends(count, count * stretch.margin / stretch.period / 3))
-        heights = (stretch.elevation(stretch.period * fft.fftfreq(count)) * fade).astype(np.float32)
+        half = stretch.period / 2
+        x = (stretch.x[0] + half + stretch.period / count * np.arange(count)) % stretch.period - half
+        heights = (stretch.elevation(x) * hann_step(half - np.abs(x), 0, stretch.margin / 3)).astype(np.float32)
         kz = stretch.kz(np.array([omega], np.complex64), orders[reach:]).T
 
         def on_surface(travelled: Array, own: Array) -> Array:
@@ -66,30 +67,28 @@ class Scattering:
 
     def __call__(self, omega: Array, orders: Array, group: int) -> tuple[Array, Array]:
         stretch, reach, r0 = self._stretch, self._reach(omega[-1].real), self._stretch.water.r0
-        below = int(np.searchsorted(self.omegas, omega[-1].real)) - 1
-        ends = np.stack(
-            [
-                solved[len(solved) // 2 - reach :][: 2 * reach + 1].take(orders + solved.shape[1] // 2, axis=1)
-                for solved in self._excess[below : below + 2]
-            ]
-        )
-        shares = (omega.real - self.omegas[below]) / self.omegas[1]
-        waves = (np.stack([1 - shares, shares], axis=1).astype(np.float32) @ ends.reshape(2, -1).view(np.float32)).view(
-            "F"
-        )
-        waves, down = waves.reshape(len(omega), *ends.shape[1:]), np.arange(-reach, reach + 1)
-        down_kz = stretch.kz(omega, down)
-        kz = down_kz[:, orders + reach]
-        waves *= (-r0 * kz * propagator(kz, self._depth))[:, None]
+        waves, down, own = self._interpolated(omega.real, reach, orders), np.arange(-reach, reach + 1), orders + reach
+        kz = stretch.kz(omega, down)
+        leg = propagator(kz, self._depth)
+        waves *= (-r0 * kz * leg)[:, None, own]
         if not stretch.is_level:
             flat, up = stretch.flat_sea(omega, orders, group)
-            return flat + grouped(stretch.at_cable(down, down_kz, stretch.depths), group) @ waves, up
-        means = stretch.along_cable(down, group).mean(axis=0)
-        waves *= (means * propagator(down_kz, self._depth))[..., None]
-        waves[:, orders + reach, np.arange(len(orders))] += means[orders + reach] * pressure_ghost(
-            echo(kz, self._depth, r0)
-        )
+            return flat + grouped(stretch.at_cable(down, kz, stretch.depths), group) @ waves, up
+        means = stretch.along_cable(down, group).sum(axis=0) * np.float32(1 / group)
+        waves *= (means * leg)[..., None]
+        waves[:, own, np.arange(len(own))] += (means * pressure_ghost(-r0 * leg * leg))[:, own]
         return stretch.in_groups(waves, -reach, group), stretch.upgoing(omega, orders)
+
+    def _interpolated(self, omega: Array, reach: int, orders: Array) -> Array:
+        """`_solve` at each frequency, for downgoing orders up to `reach`."""
+        below = int(self.omegas.searchsorted(omega[-1])) - 1
+        ends = np.empty((2, 2 * reach + 1, len(orders)), np.complex64)
+        for end, solved in zip(ends, self._excess[below:], strict=False):
+            rows = solved[len(solved) // 2 - reach :][: len(end)]
+            rows.take(orders + solved.shape[1] // 2, axis=1, out=end, mode="wrap")
+        shares = (omega - self.omegas[below]) / self.omegas[1]
+        mixed = np.array([1 - shares, shares], np.float32).T @ ends.reshape(2, -1).view(np.float32)
+        return mixed.view(np.complex64).reshape(len(omega), *ends.shape[1:])
 
 
 def cone_orders(stretch: Stretch, omega: float) -> int:

@@ -15,12 +15,12 @@ from deghost.transforms.tapers import fade_ends
 POINTS_PER_WAVELENGTH = 6
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Stretch:
     """Channels `dx` apart at `depths`, in the middle of a Fourier series whose period is `size` channels.
 
-    Waves go by their order in that series, and arrays are (frequency, channel, wave). The sea's `sea_x` is from
-    the stretch's middle.
+    Waves go by their order in that series, and have no phase at the first channel. Arrays are (frequency, channel,
+    wave). The sea's `sea_x` is from the stretch's middle.
     """
 
     dx: float
@@ -61,13 +61,13 @@ class Stretch:
 
     @lazy
     def _series(self) -> Array:
-        """As (order, channel), from the first channel on. Further orders repeat these."""
+        """As (order, channel). Further orders repeat these."""
         turns = np.outer(fft.fftfreq(self.size).astype("f4"), np.arange(len(self.depths), dtype="f4"))
         return phasor(turns * np.float32(-2 * np.pi * np.sign(self.dx)))
 
     def along_cable(self, orders: Array, channels: int | None = None) -> Array:
         """As (channel, wave), on the first `channels`."""
-        return (self._series[orders % self.size, :channels] * phasor(-self.step * self.x[0] * orders)[:, None]).T
+        return self._series[:, :channels].take(orders % self.size, axis=0).T
 
     def at_cable(self, orders: Array, kz: Array, distances: Array) -> Array:
         """Plane waves that have come `distances` m along their way to each channel."""
@@ -120,7 +120,9 @@ class Stretch:
             Green(cable, surface.points),
         )
         kz = self.kz(omega, orders)
-        along = phasor(-self.step * np.outer(x, orders)) * fade_ends(len(level), self.margin / spacing)[:, None]
+        along = (
+            phasor(-self.step * np.outer(x - self.x[0], orders)) * fade_ends(len(level), self.margin / spacing)[:, None]
+        )
         # A sheet of line sources of strength kz / 2 radiates a unit plane wave.
         strengths = propagator(kz, float(self.depths.mean() - below)) * kz * np.float32(spacing / 2)
         total, up = [], []

@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterator
 from functools import reduce
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from deghost.gather import Array, Depth, Gather, flat_depth
 
 
 def depth_nodes(depths: Array, wavenumber: float, spare: int = 4) -> Iterator[tuple[float, Array]]:
     """(node, share by channel), with exp(i kz depths) = sum of share * exp(i kz node) up to kz = `wavenumber`."""
+    from numpy.polynomial import chebyshev
+
     middle, half = (depths.max() + depths.min()) / 2, max(np.ptp(depths) / 2, 1e-6)
     degree = int(wavenumber * half) + spare
     nodes = chebyshev.chebpts1(degree + 1)

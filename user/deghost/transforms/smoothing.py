@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from deghost.gather import Array
-from deghost.transforms.parallel import in_cache
+from deghost.transforms.parallel import in_cache, lazy
 
 NEIGHBOURS = 15
 
@@ -14,15 +14,26 @@ class Coarse:
     """A coarser grid on one axis, with a node every `step` samples or so."""
 
     def __init__(self, size: int, step: float, periodic: bool = False) -> None:
-        count = max(round(size / max(step, 1)), 1)
-        self.nodes = np.linspace(0, size - (not periodic), count, endpoint=not periodic)
-        distance = np.abs(np.arange(size) - self.nodes[:, None]) / (self.nodes[1] if count > 1 else 2 * size)
-        distance = np.minimum(distance, count - distance) if periodic else distance
-        wide, narrow = (np.maximum(1 - distance / reach, 0).astype(np.float32) for reach in (2, 1))
-        self.means = wide / wide.sum(axis=1, keepdims=True)
+        self.size, self._periodic = size, periodic
+        self.nodes = np.linspace(0, size - (not periodic), max(round(size / max(step, 1)), 1), endpoint=not periodic)
+
+    def _triangles(self, reach: int) -> Array:
+        count = len(self.nodes)
+        distance = np.abs(np.arange(self.size) - self.nodes[:, None]) / (self.nodes[1] if count > 1 else 2 * self.size)
+        distance = np.minimum(distance, count - distance) if self._periodic else distance
+        return np.maximum(1 - distance / reach, 0).astype(np.float32)
+
+    @lazy
+    def means(self) -> Array:
         """(node, sample): triangles that reach two nodes each way."""
-        self.shares = narrow / narrow.sum(axis=0)
+        wide = self._triangles(2)
+        return wide / wide.sum(axis=1, keepdims=True)
+
+    @lazy
+    def shares(self) -> Array:
         """(node, sample): linear interpolation back."""
+        narrow = self._triangles(1)
+        return narrow / narrow.sum(axis=0)
 
 
 class Smoother:
@@ -41,7 +52,7 @@ class Smoother:
         return _periodic_triangle(by_f) if len(self.k.nodes) == by_f.shape[-2] > 2 else self.k.means @ by_f
 
     def refine(self, coarse: Array, frequencies: int | None = None) -> Array:
-        by_k = coarse if coarse.shape[-2] == self.k.shares.shape[1] else self.k.shares.T @ coarse
+        by_k = coarse if coarse.shape[-2] == self.k.size else self.k.shares.T @ coarse
         return times_matrix(by_k, self.f.shares[: coarse.shape[-1], :frequencies])
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from deghost.gather import Array, Depth, Gather, flat_depth, level_depth
 from deghost.messages import InputError, require_choice
+from deghost.methods.pressure.inverted import DECAY, solved
 from deghost.methods.redatuming import output_field
 from deghost.methods.shot import Shot, prepare
 from deghost.physics.ghost import damped_inverse, echo, sensor_ghost
@@ -29,8 +30,6 @@ FOR_DENSE_EVENTS, FOR_ISOLATED_EVENTS = (1, 0.01), (3, 0.002)
 """On a slanted cable, the further passes and the share of the echo that its band may miss."""
 WORTH_A_SECOND_PASS = (0.2, 0.35)
 """A tile's mean `Envelope.doubt`. Events that follow each other closely leave less than this between them."""
-DECAY = 1.0
-"""Low, because a damped inverse also rings backwards, and what wraps around grows as the fade is undone."""
 
 
 def add_ghost(
@@ -136,15 +135,6 @@ def estimated(shot: Shot[Gather], cable: float | TileDepths, component: str = "p
     # Single traces have no neighbours to even out their ringing, so it always counts.
     worth = hann_step(doubt, *WORTH_A_SECOND_PASS) if tiling.nk > 1 else np.ones_like(doubt)
     return shot.refine(estimator.field(worth), estimator.ringing)
-
-
-def solved(shot: Shot[Gather], inversion: Inversion) -> Gather:
-    def inverse(record: Gather) -> Gather:
-        return shot.waves.gather(inversion.upgoing(record).__getitem__)
-
-    if not shot.plane.is_local or (len(shot.plane.tiling.times) == 1 and inversion.has_sea):
-        return shot.confine(inverse(shot.p), INVERSE_ERROR)
-    return shot.refine(inverse(shot.p), lambda up: up - inverse(shot.waves.gather(inversion.ghosted(up).__getitem__)))
 
 
 def upgoing_spectra(shot: Shot[Gather], depth: Depth, frequencies: int) -> Array:

@@ -4,7 +4,7 @@ import numpy as np
 
 from deghost.gather import Depth, Gather, Panel, flat_depth
 from deghost.messages import require_choice
-from deghost.methods.pressure.flat_sea import DECAY, solved
+from deghost.methods.pressure.inverted import DECAY, solved
 from deghost.methods.redatuming import output_field
 from deghost.methods.shot import prepare
 from deghost.physics.sea import require_clearance, resample_sea
