@@ -111,7 +111,7 @@ def test_screen_dot_product(seed):
 
 
 def test_the_kept_matrices_and_the_chirps_are_one_transform():
-    f, x, px = 2.0 * np.arange(30), 12.5 * np.arange(24), np.linspace(-6e-4, 6e-4, 21)
+    f, x, px = 2.0 * np.arange(30), 12.5 * (np.arange(24) - 11.5), np.linspace(-6e-4, 6e-4, 21)
     kept, chirps = (taup.SlantStack(f, x, px, 0.03, 0 * f, 0.1, reused) for reused in (True, False))
     record = complex_normal(0, 30, 24, 2)
     assert kept.forward(record) == pytest.approx(chirps.forward(record), abs=1e-3)

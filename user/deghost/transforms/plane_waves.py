@@ -16,6 +16,8 @@ CONE = 1.05
 """A tile smears a grazing wave to this multiple of the water's slowness."""
 GHOST_COSINE, SECANT_COSINE = 0.2, 0.26
 """The least cosines in a ghost that is to be inverted, and in the scale on Vz, which amplifies more."""
+SECANT_CELLS = 1.5
+"""The width of that scale's peak. A sharper one would trail a loud grazing wave right around its tile."""
 SLOWEST_CYCLES = 1.5
 SMEARED_CELLS = 1.0
 MOST_ALIASES = 12
@@ -138,11 +140,11 @@ class PlaneWaves:
         """The true one, for operators that have no pole."""
         return vertical_wavenumber(self.omega, self.water.vel, self.kx, self.omega * self.py)
 
-    def _resolved_cosine(self, kz: Array, band: slice, least: float) -> Array:
+    def _resolved_cosine(self, kz: Array, band: slice, least: float, cells: float = 1.0) -> Array:
         """A tile cannot tell the cone's edge from its two sides, and a pole there would ring for longer than it."""
         cosine = np.minimum(np.abs(kz * (self.water.vel / self.omega[band])), 1)
         # Long waves are resolved worse. A single trace has only the angle that it was given.
-        blur = np.maximum(self._cell * self.water.vel / np.abs(self.omega[band]), least**2)
+        blur = np.maximum(cells * self._cell * self.water.vel / np.abs(self.omega[band]), least**2)
         return np.minimum(np.sqrt(np.hypot(cosine**2, blur if self.tiling.nk > 1 else np.float32(1e-3))), 1)
 
     def resolved(self, kz: Array, band: slice = ALL) -> Array:
@@ -161,7 +163,7 @@ class PlaneWaves:
     def obliquity(self, kz: Array, band: slice = ALL) -> Array:
         """w / (c kz): F over rho c, where F is the ratio of pressure to Vz in a downgoing wave."""
         if self.is_local:
-            return 1 / self._resolved_cosine(kz, band, SECANT_COSINE)
+            return 1 / self._resolved_cosine(kz, band, SECANT_COSINE, SECANT_CELLS)
         k = self.omega[band] / self.water.vel
         # Where a steeper wave may have aliased onto a grazing one, the pole would blow it up.
         ambiguous = 2 * self._nyquist - np.abs(self.steered_kx[:, band]) < k.real

@@ -1,6 +1,6 @@
 """Tau-p transforms of the tiling's stretches of cable, and windows along each slanted trace."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -24,7 +24,7 @@ WINDOW_DELAYS = 6
 FEWEST_CHANNELS = 12
 OVERSAMPLING = 1.25
 BAND_EDGE = 0.1
-CONTEXT = 3
+CONTEXT, FEWEST_SAMPLES = 3, 4
 FEW_FREQUENCIES = 48
 """Up to this many, a matrix product is faster than a whole FFT."""
 
@@ -74,7 +74,7 @@ class Slants:
     def spectra(self, gather: Gather) -> Array:
         """As (stretch, slowness, frequency)."""
         pieces = self.stretches.split(self.tiling.to_fx(gather.data)[0], axis=0, tapered=True)
-        return self._stack.forward(np.ascontiguousarray(pieces.T)).T
+        return self._stack.forward(pieces.T).T
 
     def traces(self, spectra: Array, weights: Array | float = 1.0) -> Array:
         padded: Array = np.zeros((*spectra.shape[:-1], self.tau.n // 2 + 1), np.complex64)
@@ -82,7 +82,7 @@ class Slants:
         return fft.irfft(padded, self.tau.n)
 
     def inverse(self, panels: Array) -> Array:
-        pieces = self._stack.inverse(np.ascontiguousarray(fft.rfft(panels)[..., : len(self.f)].T)).T
+        pieces = self._stack.inverse(fft.rfft(panels)[..., : len(self.f)].T).T
         return self.tiling.from_fx(lambda _: self.stretches.merge(pieces, axis=0, tapered=True) * self._lead.conj())
 
     def panel(self, values: Array, gather: Gather) -> Panel:
@@ -100,7 +100,7 @@ class Cells:
         size = max(round(seconds / slants.tau.d), 4) if seconds else slants.tau.n
         self.windows = Windows(slants.tau.n, size)
         self.size = fft.fast_length(self.windows.size)
-        self.f = self._frequencies(self.size)
+        self.f = self._frequencies(self.size, slants.tau.d)
         self.omega = (2 * np.pi * self.f).astype(np.float32)
 
     @classmethod
@@ -108,36 +108,52 @@ class Cells:
         """Unless `seconds` is given, windows are several ghost delays long."""
         return cls(slants, max(WINDOW_PERIODS / slants.f[-1], WINDOW_DELAYS * delay) if seconds is None else seconds)
 
-    def _frequencies(self, size: int) -> Array:
-        f = fft.rfftfreq(size, self.slants.tau.d)
+    def _frequencies(self, size: int, step: float) -> Array:
+        f = fft.rfftfreq(size, step)
         return f[f <= max(self.slants.f[-1], f[1])]
 
+    @property
+    def _taper(self) -> Array:
+        size = self.windows.size
+        return np.sqrt(hann(size)) if len(self.windows) > 1 else np.ones(size, np.float32)
+
     def tapered(self, panels: Array) -> Array:
-        pieces = self.windows.split(panels)
-        if len(self.windows) > 1:
-            pieces *= np.sqrt(hann(self.windows.size))
-        return pieces
+        return self.windows.split(panels).__imul__(self._taper)
 
     def spectra(self, panels: Array) -> Array:
-        return fft.rfft(self.tapered(panels), self.size)[..., : len(self.f)]
+        return _tapered_spectra(self.windows.split(panels), self._taper, self.size, len(self.f))
 
     def filter(self, combine: Callable[..., Array], *panels: Array, fmax: float = np.inf) -> Array:
         """Each cell's own filter: combine(f, *spectra) gets cells with their surroundings, up to `fmax` Hz."""
-        size = fft.fast_length(CONTEXT * self.size) if len(self.windows) > 1 else self.windows.size
-        f = self._frequencies(size)
-        f = f[f <= fmax].astype(np.float32)
-        lead = (size - self.windows.size) // 2
-        taper, own = fade_ends(size, lead), slice(lead, lead + self.windows.size)
-        pieces = (self.windows.split_with_context(panel, size) for panel in panels)
+        tau = self.slants.tau
+        # A low band needs fewer samples.
+        samples = min(fft.fast_length(int(min(2 * OVERSAMPLING * fmax * tau.d, 1) * tau.n)), tau.n)
+        if samples == tau.n or samples < FEWEST_SAMPLES * len(self.windows):
+            return self._filter(combine, panels, self.windows, fmax)
+        coarse = [fft.irfft(fft.rfft(panel), samples) for panel in panels]
+        return fft.irfft(fft.rfft(self._filter(combine, coarse, self.windows.on(samples), fmax)), tau.n)
+
+    def _filter(self, combine: Callable[..., Array], panels: Sequence[Array], windows: Windows, fmax: float) -> Array:
+        size = fft.fast_length(CONTEXT * fft.fast_length(windows.size)) if len(windows) > 1 else windows.size
+        f = self._frequencies(size, self.slants.tau.d * self.slants.tau.n / windows.length)
+        f, lead = f[f <= fmax].astype(np.float32), (size - windows.size) // 2
+        taper, own = fade_ends(size, lead), slice(lead, lead + windows.size)
+        spectra = (_tapered_spectra(windows.split_with_context(panel, size), taper, size, len(f)) for panel in panels)
+        result = np.ascontiguousarray(combine(f, *spectra), np.complex64)
         if len(f) > FEW_FREQUENCIES:
-            spectra = [fft.rfft(piece * taper)[..., : len(f)].copy() for piece in pieces]
-            return self.windows.merge(fft.irfft(combine(f, *spectra), size)[..., own])
-        # The transforms' matrices, with real and imaginary parts side by side.
-        forward = fft.rfft(np.diag(taper))[:, : len(f)].copy().view(np.float32)
+            return windows.merge(fft.irfft(result, size)[..., own])
         inverse = fft.irfft(np.eye(2 * len(f), dtype=np.float32).view(np.complex64), size)[:, own].copy()
-        result = combine(f, *(times_matrix(piece, forward).view(np.complex64) for piece in pieces))
-        return self.windows.merge(times_matrix(np.ascontiguousarray(result, np.complex64).view(np.float32), inverse))
+        return windows.merge(times_matrix(result.view(np.float32), inverse))
 
     def axes(self, gather: Gather) -> tuple[Axis, ...]:
         tau = self.windows.axis(self.slants.tau._replace(o=gather.t0))
         return tau, self.slants.px, self.slants.stretches.axis(gather.axes[1])
+
+
+def _tapered_spectra(pieces: Array, taper: Array, size: int, count: int) -> Array:
+    """The lowest `count` frequencies, of transforms of length `size`."""
+    if count > FEW_FREQUENCIES:
+        return fft.rfft(pieces * taper, size)[..., :count].copy()
+    # The transform's matrix, with real and imaginary parts side by side.
+    matrix = fft.rfft(np.diag(taper), size)[:, :count].copy().view(np.float32)
+    return times_matrix(pieces.astype(np.float32, copy=False), matrix).view(np.complex64)

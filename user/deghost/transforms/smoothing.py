@@ -73,7 +73,7 @@ def times_matrix(values: Array, matrix: Array) -> Array:
 def local_mean(values: Array, samples: float, traces: int = 3) -> Array:
     """A triangle that reaches `samples` each way along the last axis, and a box of `traces` across it."""
     size = max(round(samples), 1)
-    return running_mean(running_mean(running_mean(values, size, -1), size, -1), traces, -2)
+    return running_mean(in_cache(lambda rows: running_mean(running_mean(rows, size, -1), size, -1), values), traces, -2)
 
 
 def running_mean(values: Array, size: int, axis: int, lag: int = 0) -> Array:

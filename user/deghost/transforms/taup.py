@@ -7,7 +7,6 @@ import numpy as np
 from deghost.gather import Array, Axis, Gather, Panel
 from deghost.physics.ghost import power
 from deghost.physics.water import SEAWATER, Water
-from deghost.physics.waves import phasor
 from deghost.transforms import fft
 from deghost.transforms.linear import solve_in_own_precision
 from deghost.transforms.parallel import blocks, thread_map
@@ -16,7 +15,7 @@ from deghost.transforms.tapers import hann_step
 from deghost.transforms.toeplitz import chirp_sums, solve_toeplitz
 
 KEPT_ELEMENTS = 2**25
-"""Operators up to this size that are to be used again are matrices; all others are chirp-z transforms."""
+"""Operators up to this size that are to be used again, on centred channels, are matrices; others are chirps."""
 FREQUENCIES_TOGETHER = 16
 LIGHT_DAMPING, STRONG_DAMPING = 5e-5, 0.01
 """Under the first, the chirps need double precision. From the second on, the matrices do without it."""
@@ -46,28 +45,31 @@ class SlantStack:
         if band is not None and len(x) > 1:
             from_centre = np.abs(self._omega[:, None] * px - band[:, None]) * abs(x[1] - x[0]) / np.pi
             self._sampled = hann_step(from_centre, 1 + 1 / len(x) + edge, 1 + 1 / len(x) - edge - 1e-6)
-        self._is_kept = reused and len(f) * len(x) * len(px) <= KEPT_ELEMENTS
+        self._is_kept = reused and x[0] == -x[-1] and len(f) * len(x) * len(px) <= KEPT_ELEMENTS
 
     @cached_property
     def _synthesis(self) -> Array:
-        moveout = np.outer(self._x, self._px)
-        return np.stack([phasor(-omega * moveout) for omega in self._omega]) * self._sampled[:, None]
+        """Hartley's cosine plus sine. It is real, which halves the work, and `_mirrored` makes the waves of it."""
+        moveout = np.outer(self._x, self._px).astype(np.float32)
+        synthesis = np.empty((len(self._omega), *moveout.shape), np.float32)
+        for waves, omega, sampled in zip(synthesis, self._omega.tolist(), 2**0.5 * self._sampled, strict=True):
+            np.multiply(np.sin(omega * moveout + np.float32(np.pi / 4)), sampled, out=waves)
+        return synthesis
 
     @cached_property
     def _analysis(self) -> Array:
-        analysis = np.empty_like(self._synthesis.swapaxes(1, 2), order="C")
+        analysis = np.empty_like(self._synthesis)
         diagonal = np.float32(self._damping) * np.eye(len(self._x), dtype="f4")
         solve = solve_in_own_precision if self._damping >= STRONG_DAMPING * len(self._px) else np.linalg.solve
         # A few frequencies at a time, because the solver makes copies.
-        for band in blocks(len(analysis), 16):
+        for band in blocks(len(analysis), FREQUENCIES_TOGETHER):
             waves = self._synthesis[band]
-            normal = waves @ waves.conj().swapaxes(1, 2) + diagonal
-            analysis[band] = solve(normal, waves).conj().swapaxes(1, 2)
-        return analysis
+            analysis[band] = solve(waves @ waves.mT + diagonal, waves)
+        return analysis.mT
 
     def forward(self, spectra: Array) -> Array:
         if self._is_kept:
-            return self._analysis @ spectra
+            return _real_times(self._analysis, _mirrored(spectra, 1j))
 
         is_light = self._damping < LIGHT_DAMPING * len(self._px)
         usual = float(power(spectra).sum(axis=1, dtype=float).mean())
@@ -83,13 +85,26 @@ class SlantStack:
 
     def inverse(self, slants: Array) -> Array:
         if self._is_kept:
-            return self._synthesis @ slants
+            return _mirrored(_real_times(self._synthesis, slants), -1j)
 
         def synthesize(band: slice) -> Array:
             sampled = (self._sampled[band, None] * slants[band].swapaxes(1, 2)).astype(np.complex64)
             return chirp_sums(sampled, -self._omega[band], self._px, self._x).swapaxes(1, 2)
 
         return np.concatenate(thread_map(synthesize, blocks(len(slants), FREQUENCIES_TOGETHER)))
+
+
+def _real_times(matrices: Array, values: Array) -> Array:
+    """The result has its frequencies side by side in memory, as those who transform it back need them."""
+    parts = np.ascontiguousarray(values, np.complex64).view(np.float32)
+    return np.asfortranarray((matrices @ parts).view(np.complex64))
+
+
+def _mirrored(spectra: Array, turn: complex) -> Array:
+    """Each channel mixed with its mirror image. A `turn` of 1j undoes one of -1j."""
+    mixed = spectra * ((1 + turn) / 2)
+    mixed += spectra[:, ::-1] * ((1 - turn) / 2)
+    return mixed
 
 
 def taup(

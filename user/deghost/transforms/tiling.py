@@ -37,7 +37,7 @@ class Shape(NamedTuple):
 
 
 SMOOTH = Shape(26, 34, (0.4, 0.5), (1.05, 1.1), 4)
-PLAIN = Shape(36, 38, (0.2, 0.25), (1.0, 1.04), 2, (20, 40))
+PLAIN = Shape(36, 38, (0.2, 0.25), (1.0, 1.04), 2, (28, 60))
 """Half the work, for filters that have no notches to resolve."""
 TILE_DELAYS, LONGEST_TILE = 45, 52
 """A deep ghost needs long tiles, but over more periods than this a raw record's level falls too far."""

@@ -13,7 +13,7 @@ class Windows:
     first and the last stay flat towards the axis' ends.
     """
 
-    def __init__(self, length: int, size: int, overlap: float = 0.5) -> None:
+    def __init__(self, length: int, size: float, overlap: float = 0.5) -> None:
         count = max(round((length / size - overlap) / (1 - overlap)), 1) if size else 1
         width = length / (count * (1 - overlap) + overlap)
         self.length, self.size, self.hop = length, int(np.ceil(width - 1e-9)), width * (1 - overlap)
@@ -27,6 +27,10 @@ class Windows:
 
     def __len__(self) -> int:
         return len(self.starts)
+
+    def on(self, length: int) -> "Windows":
+        """The same windows, if they overlap by half, on an axis that is sampled anew."""
+        return Windows(length, 2 * length / (len(self) + 1))
 
     def axis(self, samples: Axis) -> Axis:
         """The windows' centres on the axis that they cover."""

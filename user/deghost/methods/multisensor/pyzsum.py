@@ -80,10 +80,13 @@ def _scalars(shot: Shot[Gather], slants: Slants, ratio: Ratio, eps: float) -> tu
     weights, water = shot.weights("vy", slants.f) if ratio.smoothing == "ratio" else 1.0, shot.water
     on_p, on_y = (slants.forward(record, weights) for record in (shot.p, shot.motion["vy"]))
     px, inline = slants.px.values, slants.cosine[:, None]
-    py = time_gradient_ratio(on_p, on_y, slants.tau.d, shot.period, px=px, ratio=ratio, water=water)
-    # Past its peak the scalar would fall again, however steep the wave.
-    cosine = np.maximum(incidence_cosine(water.vel, px[:, None].astype("f4"), py), np.minimum(inline, eps**0.5))
-    scalar = obliquity_scalar(cosine, eps)
+    py, scalar = np.empty_like(on_p), np.empty_like(on_p)
+    # Stretch by stretch, in the cache.
+    for own, (p, y) in enumerate(zip(on_p, on_y, strict=True)):
+        py[own] = time_gradient_ratio(p, y, slants.tau.d, shot.period, px=px, ratio=ratio, water=water)
+        cosine = incidence_cosine(water.vel, px[:, None].astype("f4"), py[own])
+        # Past its peak the scalar would fall again, however steep the wave.
+        scalar[own] = obliquity_scalar(np.maximum(cosine, np.minimum(inline, eps**0.5)), eps)
     return py, scalar, scalar / obliquity_scalar(inline, eps)
 
 
