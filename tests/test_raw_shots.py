@@ -117,6 +117,14 @@ def test_a_dead_channel_gets_no_leak():
     assert error_db(late(deghost.remove_ghost(p * live, depth=12)), late(result("sfdeghost")), trim=0) < -30
 
 
+@pytest.mark.parametrize("method", [deghost.remove_ghost, lambda p, depth: deghost.auto_deghost(p, depth=depth).field])
+def test_a_channel_that_hears_only_hum_is_dead(method):
+    p = long_record().p
+    broken = p.like(p.data.copy())
+    broken.data[30] = 0.01 * np.abs(p.data[30]).mean() * np.sin(2 * np.pi * 50 * p.t)
+    assert error_db(late(method(broken, depth=12)), late(method(p, depth=12)), trim=0) < -30
+
+
 @pytest.mark.parametrize("response", ["secant", "inverse"])
 def test_an_impulses_response_ends_within_a_tile(response):
     """Even that of a filter which would ring for ever."""

@@ -6,14 +6,14 @@ from scipy import linalg, ndimage
 
 import deghost
 from deghost import Gather
-from deghost.conditioning.gaps import fill_dead
+from deghost.conditioning.gaps import dead_channels, fill_dead
 from deghost.methods.shot import prepare
 from deghost.physics.water import SEAWATER
 from deghost.physics.waves import vertical_wavenumber
 from deghost.qc.measures import error_db
 from deghost.solvers.banded import BandSystems
 from deghost.solvers.sparse import Shrinker
-from deghost.transforms import fft, taup, toeplitz
+from deghost.transforms import fft, linear, taup, toeplitz
 from deghost.transforms.depth_nodes import depth_nodes
 from deghost.transforms.extension import past_ends
 from deghost.transforms.local_waves import LocalWaves, Tiles
@@ -162,6 +162,30 @@ def test_noise_is_measured_through_the_signal():
     p = shot().p
     noisy = prepare(p + p.like(0.01 * normal(0, *p.data.shape)))
     assert np.median(noisy.noise("p").ambient.power) * noisy.unit**2 == pytest.approx(1e-4, rel=0.3)
+
+
+def test_waves_that_fade_towards_a_cables_end_leave_no_dead_channel():
+    fading = np.minimum(0.3 ** (np.arange(160.0) - 152), 1)[:, None]
+    assert not dead_channels((shot().p * fading).data).any()
+
+
+@pytest.mark.parametrize("dtype", [np.complex64, np.complex128])
+@pytest.mark.parametrize("has_lapack", [True, False])
+def test_gram_systems_are_solved_with_or_without_lapack(monkeypatch, dtype, has_lapack):
+    if not has_lapack:
+        monkeypatch.setattr(linear, "_hermitian_routines", lambda: None)
+    matrices, values = complex_normal(0, 3, 9, 14).astype(dtype).mT, complex_normal(1, 14, 3).T
+    found = linear.solve_gram(matrices, values)[..., None]
+    assert (matrices @ matrices.conj().mT @ found + found)[..., 0] == pytest.approx(values, abs=1e-4)
+
+
+def test_a_gram_matrix_that_is_indefinite_is_still_solved():
+    """Rounding can make it so. Here a lowered diagonal does."""
+    matrices, values = complex_normal(0, 2, 6, 8).astype(np.complex64), complex_normal(1, 2, 6)
+    gram = matrices @ matrices.conj().mT
+    gram = gram + np.eye(6) * (1 - 2 * gram.real)
+    found = linear.solve_gram(matrices, values, rounding=-2)
+    assert (gram @ found[..., None])[..., 0] == pytest.approx(values, abs=1e-4)
 
 
 def test_dead_channels_are_rebuilt_and_live_ones_kept():

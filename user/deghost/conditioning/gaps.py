@@ -5,29 +5,43 @@ import numpy as np
 from deghost.gather import Array, G
 from deghost.physics.ghost import power
 from deghost.transforms import fft
-from deghost.transforms.smoothing import Smoother
+from deghost.transforms.smoothing import Smoother, usual_level
 from deghost.transforms.tiling import Tiling
 
 WIDEST_GAP = 8
+FAINT = 0.1
+"""Of the usual amplitude around it. A broken group still records hum and crosstalk."""
+SAMPLED_EVERY = 7
 PASSES = 3
 SHARPEST = 1e-5
 """Of the strongest wavenumber's power, which none is taken to lack."""
 
 
 def dead_channels(data: Array) -> Array:
-    """Which channels are all zero, in narrow gaps. A wide gap, or a mostly empty cable, is taken as silence."""
-    dead = np.asarray(data[..., data.shape[-1] // 2] == 0)
-    dead[dead] = ~data[dead].any(axis=-1)
-    for cable in dead.reshape(-1, dead.shape[-1]) if dead.any() else ():
+    """Which channels hear next to nothing, in narrow gaps. A wide gap, or a mostly empty cable, is taken as silence."""
+    levels = np.abs(data[..., ::SAMPLED_EVERY]).mean(axis=-1, keepdims=True)
+    most = FAINT * usual_level(levels)[..., 0]
+    dead = levels[..., 0] <= most
+    dead[dead] = np.abs(data[dead]).mean(axis=-1) <= most[dead]
+    cables = zip(dead.reshape(-1, dead.shape[-1]), data.reshape(-1, *data.shape[-2:]), strict=True)
+    for cable, traces in cables if dead.any() else ():
         empty = np.flatnonzero(cable)
         for gap in np.split(empty, np.flatnonzero(np.diff(empty) > 1) + 1):
-            cable[gap] = len(gap) <= WIDEST_GAP and 2 * len(empty) <= len(cable)
+            # Towards an end the waves themselves may fade away.
+            at_end = len(gap) and (gap[0] == 0 or gap[-1] == len(cable) - 1)
+            is_narrow = len(gap) <= WIDEST_GAP and 2 * len(empty) <= len(cable)
+            cable[gap] = is_narrow & ~traces[gap].any(axis=1) if at_end else is_narrow
     return dead
 
 
-def fill_dead(gather: G, tiling: Tiling) -> G:
+def live_channels(data: Array) -> Array:
+    """As (channel, 1), those that are neither dead nor silent."""
+    return (data.any(axis=1) & ~dead_channels(data))[:, None]
+
+
+def fill_dead(gather: G, tiling: Tiling, dead: Array | None = None) -> G:
     """The gather with its dead channels interpolated; live channels keep their samples."""
-    dead = dead_channels(gather.data)
+    dead = dead_channels(gather.data) if dead is None else dead
     if not dead.any():
         return gather
     data = gather.data.copy()

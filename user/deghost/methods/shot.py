@@ -185,11 +185,12 @@ def prepare(
     given `decay`.
     """
     p.require_same_grid(**motion)
-    period, live = dominant_period(p), find_live(p.data, dead_channels(p.data))
+    period, dead = dominant_period(p), dead_channels(p.data)
+    live = find_live(p.data, dead)
     delay = 0.0 if depth is None else float(ghost_delay(flat_depth(depth) or float(np.mean(depth)), water))
     local = Tiling.local(p.grid, period, water.vel, delay, shape)
     unit = unit_of(p)
-    recorded = fill_dead(p, local)
+    recorded = fill_dead(p, local, dead)
     given = {name: fill_dead(v, local) * (water.impedance / unit) for name, v in motion.items() if v is not None}
     # These are copies, so they may be changed in place.
     records = {"p": recorded * (1 / unit), **given}

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from deghost.conditioning.gaps import live_channels
 from deghost.estimation.band import dominant_period
 from deghost.gather import Array, Axis, Gather, Panel
 from deghost.physics.ghost import power
@@ -51,7 +52,7 @@ def false_energy(before: Gather, after: Gather) -> FalseEnergy:
     before.require_same_grid(after=after)
     period = dominant_period(before)
     hop = max(round(min(TILE_PERIODS * period / before.dt, before.nt) / HOPS), 1)
-    stretches, live = Windows(before.nx, TILE_CHANNELS), before.data.any(axis=1, keepdims=True)
+    stretches, live = Windows(before.nx, TILE_CHANNELS), live_channels(before.data)
     # Dead channels are interpolated, which is no fault.
     given, made = (_spectra(gather.data * live / float(before.peak), hop) for gather in (before, after))
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
+from deghost.conditioning.gaps import live_channels
 from deghost.conditioning.weather import NO_FAULTS, Faults, repair
 from deghost.gather import Array, Depth, Gather
 from deghost.methods.pressure.flat_sea import add_ghost
@@ -56,7 +57,7 @@ def inspect_shot(
     depths, stated = found.depths, None if known is None else float(np.mean(known))
     false, misfits = false_energy(before, after), [np.nan]
     if depths is not None and before.data.any():
-        gain, middle = measuring_gain(reflected) * before.data.any(axis=1, keepdims=True), float(np.median(depths))
+        gain, middle = measuring_gain(reflected) * live_channels(before.data), float(np.median(depths))
         again = add_ghost(after, depth=depths if np.ptp(depths) > LEVEL_WITHIN * middle else middle, water=water)
         misfits = [error_db(again * gain, reflected * gain, trim=0)]
         if found.source and misfits[0] > 2 * POOR_MISFIT_DB:
