@@ -79,7 +79,8 @@ def gathers() -> None:
     """On one thread, so that a single gather's time is that of its work."""
     commands = (
         *("sfpzsum vz=vz.rsf", "sfdeghost", "sfdeghost depths=depths.rsf", "sfroughdeghost sea=sea.rsf"),
-        *("sfautodeghost vz=vz.rsf", "sfpyzsum vy=vy.rsf vz=vz.rsf", "sfcrossghost vy=vy.rsf vz=vz.rsf", "sftaupx"),
+        *("sfautodeghost vz=vz.rsf", "sfpyzsum vy=vy.rsf vz=vz.rsf", "sfcrossghost vy=vy.rsf vz=vz.rsf"),
+        *("sftaupx", "sftaupx xwin=450"),
     )
     run("sfseasurf swh=4 nx=12000 x0=-1000 > sea.rsf")
     seconds = []

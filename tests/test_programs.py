@@ -49,6 +49,9 @@ CALLS = {
     ),
     "sfautodeghost vz=vz.rsf vy=vy.rsf": lambda p, vy, vz: deghost.auto_deghost(p, vz, vy).field,
     "sftaupx | sftaupx inv=y": lambda p, vy, vz: deghost.inverse_taup(deghost.taup(p, pmax=0.000833), *p.axes),
+    "sftaupx xwin=100 | sftaupx inv=y": lambda p, vy, vz: deghost.inverse_taup(
+        deghost.taup(p, pmax=0.000833, metres=100), *p.axes
+    ),
 }
 
 
@@ -69,6 +72,11 @@ def test_neither_threads_nor_neighbours_change_a_gather(sh, gathers, command):
         write_rsf(f"{name}.rsf", read_rsf(f"{name}.rsf")[2])
     sh(f"{command} < p.rsf threads=2 > alone.rsf")
     assert np.array_equal(read_rsf("alone.rsf"), read_rsf("one.rsf")[2])
+
+
+def test_taup_goes_there_and_back_with_many_windows_one_or_none(sh, gathers):
+    sh("< p.rsf " + " | ".join(f"sftaupx xwin={metres} | sftaupx inv=y" for metres in (100, 9000, 0)) + " > out.rsf")
+    assert np.abs(read_rsf("out.rsf") - gathers).max() < 0.05 * np.abs(gathers).max()
 
 
 def test_the_3d_programs_in_a_flow(sh):

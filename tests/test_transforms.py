@@ -118,10 +118,25 @@ def test_the_kept_matrices_and_the_chirps_are_one_transform():
     assert kept.inverse(record[:, :21]) == pytest.approx(chirps.inverse(record[:, :21]), abs=1e-3)
 
 
+@pytest.mark.parametrize("metres", [0, 120])
 @pytest.mark.parametrize("damping", [1e-4, 1e-7])
-def test_taup_round_trip_within_a_per_cent(damping):
+def test_taup_round_trip_within_a_per_cent(damping, metres):
     p = shot(nx=48).p
-    assert np.abs((taup.inverse_taup(taup.taup(p, damping=damping), *p.axes) - p).data).max() < 0.01 * p.peak
+    panel = taup.taup(p, damping=damping, metres=metres)
+    assert np.abs((taup.inverse_taup(panel, *p.axes) - p).data).max() < 0.01 * p.peak
+
+
+@pytest.mark.parametrize("dx", [6.25, -6.25])
+def test_each_window_has_a_linear_event_at_the_time_of_its_middle(dx):
+    x, t = dx * np.arange(128)[:, None], 0.004 * np.arange(200)
+    gather = Gather(np.exp(-(((t - 0.4 - 3e-4 * x) / 0.01) ** 2)), dt=0.004, dx=dx)
+    panel = taup.taup(gather, damping=0.01, metres=300)
+    tau, px, middles = panel.axes
+    slownesses, intercepts = np.divmod(panel.data.reshape(middles.n, -1).argmax(axis=1), tau.n)
+    assert middles.n == 4 and tau.values[intercepts] == pytest.approx(0.4 + 3e-4 * middles.values, abs=0.004)
+    assert px.values[slownesses] == pytest.approx(3e-4, abs=3e-5)
+    with pytest.raises(deghost.InputError, match="do not cover"):
+        taup.inverse_taup(deghost.Panel(panel.data[1:], (tau, px, middles._replace(n=3))), *gather.axes)
 
 
 def test_a_linear_event_focuses_at_its_intercept_and_slowness():

@@ -1,6 +1,9 @@
 """The ways to open standard input as a survey, and the parameters that they read."""
 
+from collections.abc import Callable
+
 from deghost.files import units
+from deghost.files.header import Header
 from deghost.files.rsf_input import Input
 from deghost.messages import InputError
 from deghost.program.loop import thread_count
@@ -69,13 +72,12 @@ def spreads(par: Par, cure: str = "use a 2D program such as sfpzsum") -> Survey:
     return _with_own_geometry(Survey(par, options, file, (units.in_seconds(header.axis(1), name), channels, cables)))
 
 
-def sections(par: Par) -> Survey:
-    """Traces in time, with axis 2 taken as it is."""
+def sections(par: Par, is_stacked: Callable[[Header], bool] | None = None) -> Survey:
+    """Traces in time, with axis 2 taken as it is. So is axis 3, if the header shows that it `is_stacked`."""
     options, file = settings(par), par.files.input()
-    second = file.header.axis(2)
-    return Survey(
-        par, options, file, (units.in_seconds(file.header.axis(1), file.name), second._replace(d=second.d or 1.0))
-    )
+    others = [file.header.axis(index) for index in ((2, 3) if is_stacked and is_stacked(file.header) else (2,))]
+    time = units.in_seconds(file.header.axis(1), file.name)
+    return Survey(par, options, file, (time, *(axis._replace(d=axis.d or 1.0) for axis in others)))
 
 
 def _with_own_geometry(survey: Survey) -> Survey:

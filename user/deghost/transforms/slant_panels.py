@@ -14,14 +14,13 @@ from deghost.transforms.parallel import once_per_geometry
 from deghost.transforms.plane_waves import band_centre
 from deghost.transforms.smoothing import times_matrix
 from deghost.transforms.tapers import fade_ends, hann
-from deghost.transforms.taup import SlantStack, slowness_axis
+from deghost.transforms.taup import FEWEST_CHANNELS, SlantStack, centred, slowness_axis
 from deghost.transforms.tiling import Tiling
 from deghost.transforms.windows import Windows
 
 STRETCH_WAVELENGTHS, WINDOW_PERIODS = 34, 22
 """Of the shortest waves."""
 WINDOW_DELAYS = 6
-FEWEST_CHANNELS = 12
 OVERSAMPLING = 1.25
 BAND_EDGE = 0.1
 CONTEXT, FEWEST_SAMPLES = 3, 4
@@ -61,7 +60,7 @@ class Slants:
         self.cosine = incidence_cosine(water.vel, self.px.values).astype(np.float32)
         samples = min(fft.fast_length(int(2 * OVERSAMPLING * len(self.f))), tiling.nfft)
         self.tau = Axis(samples, grid.dt * tiling.nfft / samples, 0.0, "Intercept time", "s")
-        x = grid.dx * (np.arange(self.stretches.size) - (self.stretches.size - 1) / 2)
+        x = centred(self.stretches.size, grid.dx)
         band = None if windowing.aliases else band_centre(self.f, grid, water, vlmo)
         self._stack = SlantStack(self.f, x, self.px.values, windowing.damping, band, BAND_EDGE, reused=True)
         # The tiling continues a trace ahead of its start; this puts the start back at the panel's.
@@ -131,7 +130,9 @@ class Cells:
         if samples == tau.n or samples < FEWEST_SAMPLES * len(self.windows):
             return self._filter(combine, panels, self.windows, fmax)
         coarse = [fft.irfft(fft.rfft(panel), samples) for panel in panels]
-        return fft.irfft(fft.rfft(self._filter(combine, coarse, self.windows.on(samples), fmax)), tau.n)
+        return fft.irfft(
+            fft.rfft(self._filter(combine, coarse, Windows.halves(samples, len(self.windows)), fmax)), tau.n
+        )
 
     def _filter(self, combine: Callable[..., Array], panels: Sequence[Array], windows: Windows, fmax: float) -> Array:
         size = fft.fast_length(CONTEXT * fft.fast_length(windows.size)) if len(windows) > 1 else windows.size

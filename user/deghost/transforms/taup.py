@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from deghost.gather import Array, Axis, Gather, Panel
+from deghost.messages import InputError
 from deghost.physics.ghost import power
 from deghost.physics.water import SEAWATER, Water
 from deghost.transforms import fft
@@ -13,7 +14,10 @@ from deghost.transforms.parallel import blocks, thread_map
 from deghost.transforms.plane_waves import band_centre
 from deghost.transforms.tapers import hann_step
 from deghost.transforms.toeplitz import chirp_sums, solve_toeplitz
+from deghost.transforms.windows import Windows
 
+FEWEST_CHANNELS = 12
+"""Of a window."""
 KEPT_ELEMENTS = 2**25
 """Operators up to this size that are to be used again, on centred channels, are matrices; others are chirps."""
 FREQUENCIES_TOGETHER = 16
@@ -27,6 +31,10 @@ def slowness_axis(pmax: float, aperture: float, fmax: float, count: int | None =
     """From -pmax to pmax, by default a little finer than the aperture resolves."""
     count = count or 2 * int(np.ceil(1.1 * pmax * aperture * fmax)) + 1
     return Axis(count, 2 * pmax / max(count - 1, 1), -pmax * (count > 1), "Inline slowness", "s/m")
+
+
+def centred(channels: int, dx: float) -> Array:
+    return dx * (np.arange(channels) - (channels - 1) / 2)
 
 
 class SlantStack:
@@ -116,28 +124,39 @@ def taup(
     damping: float = 1e-4,
     water: Water = SEAWATER,
     vlmo: float | None = None,
+    metres: float = 0.0,
 ) -> Panel:
-    """The gather as (slowness, intercept time at zero offset). The time axis grows to hold every intercept."""
-    lead = int(np.ceil(pmax * np.abs(gather.x).max() / gather.dt))
+    """The gather as (slowness, intercept time at zero offset). The time axis grows to hold every intercept.
+
+    That panel grows with the square of the cable's length. With `metres`, there is one for each tapered window of
+    about that length, as (window, slowness, intercept time at its middle), and they grow only as the cable does.
+    """
+    windows = Windows(gather.nx, max(metres / abs(gather.dx), FEWEST_CHANNELS) if metres else 0)
+    x = centred(windows.size, gather.dx) if metres else gather.x
+    lead = int(np.ceil(pmax * np.abs(x).max() / gather.dt))
     size = fft.fast_length(gather.nt + 2 * lead)
     f = fft.rfftfreq(size, gather.dt)
     f = f[f <= (fmax or np.inf)]
     # Above the frequency at which these slownesses fill the sampled band, it is the channels that limit them.
-    px = slowness_axis(pmax, gather.nx * abs(gather.dx), f[-1], count)
-    spectra = fft.rfft(np.pad(gather.data, ((0, 0), (lead, size - gather.nt - lead)))).T[: len(f), :, None]
-    slants = SlantStack(f, gather.x, px.values, damping, band_centre(f, gather.grid, water, vlmo)).forward(spectra)
+    px = slowness_axis(pmax, len(x) * abs(gather.dx), f[-1], count)
+    spectra = fft.rfft(np.pad(gather.data, ((0, 0), (lead, size - gather.nt - lead))))[:, : len(f)]
+    stack = SlantStack(f, x, px.values, damping, band_centre(f, gather.grid, water, vlmo), reused=len(windows) > 1)
+    panels = fft.irfft(stack.forward(windows.split(spectra, 0, tapered=True).T).T, size)
     tau = Axis(size, gather.dt, gather.t0 - lead * gather.dt, "Intercept time", "s")
-    return Panel(fft.irfft(slants[..., 0].T, size), (tau, px))
+    return Panel(panels, (tau, px, windows.axis(gather.axes[1]))) if metres else Panel(panels[0], (tau, px))
 
 
 def inverse_taup(
     panel: Panel, time: Axis, channels: Axis, *, water: Water = SEAWATER, vlmo: float | None = None
 ) -> Gather:
-    """The sum of a panel's plane waves on the given axes."""
-    tau, px = panel.axes
+    """The sum of a panel's plane waves on the given axes. Panels of windows need the channels that they came from."""
+    tau, px, *along = panel.axes
     gather = Gather(np.zeros((channels.n, time.n)), dt=tau.d, t0=time.o, dx=channels.d, x0=channels.o)
-    f = fft.rfftfreq(tau.n, tau.d)
-    stack = SlantStack(f, gather.x, px.values, 0, band_centre(f, gather.grid, water, vlmo))
-    spectra = stack.inverse(fft.rfft(panel.data).T[..., None])
+    windows, f = Windows.halves(channels.n, along[0].n if along else 1), fft.rfftfreq(tau.n, tau.d)
+    if along and not np.allclose(along[0][1:3], windows.axis(channels)[1:3], rtol=1e-4, atol=abs(channels.d) / 10):
+        raise InputError("the panels' windows do not cover the channels; give all windows, as sftaupx wrote them")
+    x = centred(windows.size, channels.d) if along else gather.x
+    stack = SlantStack(f, x, px.values, 0, band_centre(f, gather.grid, water, vlmo), reused=len(windows) > 1)
+    pieces = stack.inverse(fft.rfft(panel.data.reshape(-1, px.n, tau.n)).T).T
     samples = round((time.o - tau.o) / tau.d) + np.arange(time.n)
-    return gather.like(fft.irfft(spectra[..., 0].T, tau.n).take(samples, axis=1, mode="wrap"))
+    return gather.like(fft.irfft(windows.merge(pieces, 0, tapered=True), tau.n).take(samples, axis=1, mode="wrap"))

@@ -1,5 +1,7 @@
 """Overlapping tapered windows along one axis."""
 
+from typing import Self
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -25,12 +27,13 @@ class Windows:
         self.tapers = np.sin(np.pi / 2 * np.clip((0.5 - np.abs(offsets)) / overlap, 0, 1)).astype(np.float32)
         self.shares = np.square(self.tapers)
 
+    @classmethod
+    def halves(cls, length: int, count: int) -> Self:
+        """So many windows, which overlap by half."""
+        return cls(length, 2 * length / (count + 1))
+
     def __len__(self) -> int:
         return len(self.starts)
-
-    def on(self, length: int) -> "Windows":
-        """The same windows, if they overlap by half, on an axis that is sampled anew."""
-        return Windows(length, 2 * length / (len(self) + 1))
 
     def axis(self, samples: Axis) -> Axis:
         """The windows' centres on the axis that they cover."""
