@@ -11,7 +11,7 @@ from deghost.transforms.tiling import Tiling
 WIDEST_GAP = 8
 FAINT = 0.1
 """Of the usual amplitude around it. A broken group still records hum and crosstalk."""
-SAMPLED_EVERY = 7
+GLIMPSE, GLIMPSE_EVERY = 16, 128
 PASSES = 3
 SHARPEST = 1e-5
 """Of the strongest wavenumber's power, which none is taken to lack."""
@@ -19,19 +19,26 @@ SHARPEST = 1e-5
 
 def dead_channels(data: Array) -> Array:
     """Which channels hear next to nothing, in narrow gaps. A wide gap, or a mostly empty cable, is taken as silence."""
-    levels = np.abs(data[..., ::SAMPLED_EVERY]).mean(axis=-1, keepdims=True)
-    most = FAINT * usual_level(levels)[..., 0]
-    dead = levels[..., 0] <= most
-    dead[dead] = np.abs(data[dead]).mean(axis=-1) <= most[dead]
+    traces, count = data.shape[:-1], data.shape[-1] // GLIMPSE_EVERY
+    glimpses = data[..., : count * GLIMPSE_EVERY].reshape(*traces, count, GLIMPSE_EVERY)[..., :GLIMPSE]
+    # Few gathers have any, and a few runs of samples show that.
+    if not _is_faint(glimpses.reshape(*traces, count * GLIMPSE), 4 * FAINT).any():
+        return np.zeros(traces, bool)
+    dead = _is_faint(data, FAINT)
     cables = zip(dead.reshape(-1, dead.shape[-1]), data.reshape(-1, *data.shape[-2:]), strict=True)
-    for cable, traces in cables if dead.any() else ():
+    for cable, samples in cables:
         empty = np.flatnonzero(cable)
         for gap in np.split(empty, np.flatnonzero(np.diff(empty) > 1) + 1):
             # Towards an end the waves themselves may fade away.
             at_end = len(gap) and (gap[0] == 0 or gap[-1] == len(cable) - 1)
             is_narrow = len(gap) <= WIDEST_GAP and 2 * len(empty) <= len(cable)
-            cable[gap] = is_narrow & ~traces[gap].any(axis=1) if at_end else is_narrow
+            cable[gap] = is_narrow & ~samples[gap].any(axis=1) if at_end else is_narrow
     return dead
+
+
+def _is_faint(traces: Array, share: float) -> Array:
+    levels = np.abs(traces).sum(axis=-1, keepdims=True)
+    return (levels <= share * usual_level(levels))[..., 0]
 
 
 def live_channels(data: Array) -> Array:
