@@ -12,6 +12,7 @@ WIDEST_GAP = 8
 FAINT = 0.1
 """Of the usual amplitude around it. A broken group still records hum and crosstalk."""
 GLIMPSE, GLIMPSE_EVERY = 16, 128
+"""In samples."""
 PASSES = 3
 SHARPEST = 1e-5
 """Of the strongest wavenumber's power, which none is taken to lack."""

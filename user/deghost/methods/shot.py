@@ -193,7 +193,7 @@ def prepare(
     recorded = fill_dead(p, local, dead)
     given = {name: fill_dead(v, local) * (water.impedance / unit) for name, v in motion.items() if v is not None}
     # These are copies, so they may be changed in place.
-    records = {"p": recorded * (1 / unit), **given}
+    records = {"p": recorded / unit, **given}
     if fit_direct:
         _subtract_direct(records, period, water.vel, live)
     strays = {name: stray_noise(record, period, water.vel) for name, record in records.items() if isolate and tiles}

@@ -201,7 +201,10 @@ def _with_source(
 
 
 def _off_grazing(orders: Array) -> Array:
-    """A wave so many orders from the cone's edge all but cancels with its echo. Any error would blow it up."""
+    """A wave so many orders from the cone's edge all but cancels with its echo. Any error would blow it up.
+
+    Those further out than a stretch smears a true wave are left out, whichever frequencies share their band.
+    """
     return np.square(1 - 1 / (1 + np.square(orders))) * (orders >= -BEYOND_CONE)
 
 

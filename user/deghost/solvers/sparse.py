@@ -59,9 +59,8 @@ class Shrinker:
         """By tile, the power of the largest term around it."""
         from scipy import ndimage
 
-        return ndimage.maximum_filter(power(Tiles(self._tiling, record).fk).max(axis=(2, 3)), NEIGHBOURS)[
-            ..., None, None
-        ]
+        largest = power(Tiles(self._tiling, record).fk).max(axis=(2, 3))
+        return ndimage.maximum_filter(largest, NEIGHBOURS)[..., None, None]
 
     def __call__(self, record: Gather, least: Array | float = 0.0) -> Gather:
         """Terms under the noise, or under the power `least`, go. Those far above it stay almost whole."""

@@ -120,9 +120,8 @@ class Stretch:
             Green(cable, surface.points),
         )
         kz = self.kz(omega, orders)
-        along = (
-            phasor(-self.step * np.outer(x - self.x[0], orders)) * fade_ends(len(level), self.margin / spacing)[:, None]
-        )
+        along = phasor(-self.step * np.outer(x - self.x[0], orders))
+        along *= fade_ends(len(level), self.margin / spacing)[:, None]
         # A sheet of line sources of strength kz / 2 radiates a unit plane wave.
         strengths = propagator(kz, float(self.depths.mean() - below)) * kz * np.float32(spacing / 2)
         total, up = [], []

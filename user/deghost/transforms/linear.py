@@ -15,6 +15,8 @@ _gufuncs = getattr(np.linalg, "_umath_linalg", None)
 _solve = getattr(_gufuncs, "solve", np.linalg.solve)
 LOCKED_UP_TO = 500
 """numpy keeps other threads waiting while it computes a result that has no more values than this."""
+LETTER = ctypes.c_size_t(1)
+"""Fortran takes the length of each string after all other arguments."""
 
 
 def solve_in_own_precision(matrices: Array, values: Array) -> Array:
@@ -59,10 +61,10 @@ def _by_cholesky(gram: Routine, solve: Routine, matrices: Array, values: Array, 
     sizes, factors = np.array([rows, columns, 1, 0], np.int64), np.array([1, 0], np.float32)
     (n, m, once, status), (one, zero), outputs = _addresses(sizes), _addresses(factors), _addresses(grams)
     for matrix, output in zip(_addresses(matrices), outputs, strict=True):
-        gram(b"L", b"C", n, m, one, matrix, m, zero, output, n)
+        gram(b"L", b"C", n, m, one, matrix, m, zero, output, n, LETTER, LETTER)
     _damped(grams, rounding)
     for output, vector in zip(outputs, _addresses(found), strict=True):
-        solve(b"L", n, once, output, n, vector, n, status)
+        solve(b"L", n, once, output, n, vector, n, status, LETTER)
         if sizes[-1]:
             return None
     return found.conj()

@@ -23,7 +23,9 @@ STRETCH_WAVELENGTHS, WINDOW_PERIODS = 34, 22
 WINDOW_DELAYS = 6
 OVERSAMPLING = 1.25
 BAND_EDGE = 0.1
-CONTEXT, FEWEST_SAMPLES = 3, 4
+CONTEXT = 3
+FEWEST_SAMPLES = 4
+"""From one window to the next."""
 FEW_FREQUENCIES = 48
 """Up to this many, a matrix product is faster than a whole FFT."""
 
@@ -130,9 +132,8 @@ class Cells:
         if samples == tau.n or samples < FEWEST_SAMPLES * len(self.windows):
             return self._filter(combine, panels, self.windows, fmax)
         coarse = [fft.irfft(fft.rfft(panel), samples) for panel in panels]
-        return fft.irfft(
-            fft.rfft(self._filter(combine, coarse, Windows.halves(samples, len(self.windows)), fmax)), tau.n
-        )
+        filtered = self._filter(combine, coarse, Windows.halves(samples, len(self.windows)), fmax)
+        return fft.irfft(fft.rfft(filtered), tau.n)
 
     def _filter(self, combine: Callable[..., Array], panels: Sequence[Array], windows: Windows, fmax: float) -> Array:
         size = fft.fast_length(CONTEXT * fft.fast_length(windows.size)) if len(windows) > 1 else windows.size
