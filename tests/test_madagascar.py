@@ -59,10 +59,11 @@ def test_split_and_sfomp_give_the_plain_samples(sh, gathers):
         "End()\n"
     )
     assert "split__1" in sh("scons -Q -j2").stdout
+    assert np.array_equal(read_rsf("split.rsf"), read_rsf("plain.rsf"))
+    # SCons has an environment of its own, in which BLAS may choose other kernels.
+    sh("sfpzsum < p.rsf vz=vz.rsf depth=15 > direct.rsf")
     sh("OMP_NUM_THREADS=2 sfomp sfpzsum < p.rsf _vz=vz.rsf depth=15 split=3 > omp.rsf")
-    assert np.array_equal(read_rsf("split.rsf"), read_rsf("plain.rsf")) and np.array_equal(
-        read_rsf("omp.rsf"), read_rsf("plain.rsf")
-    )
+    assert np.array_equal(read_rsf("omp.rsf"), read_rsf("direct.rsf"))
 
 
 def test_depths_by_shot_follow_a_window(sh, gathers):
