@@ -18,15 +18,15 @@ FAR_SHARE = 0.03
 """Of the level in all that a tile can reach, along the cable too."""
 AHEAD = 0.2
 """A sample whose past has less than this share of the level around it lies ahead of the loud arrivals."""
-ONSET, SILENCE = 3, 150
+ONSET, SILENCE = 3, 450
 """How many times as much an error counts there, and before the first break, where nothing at all covers it."""
 BREAK_OVER_NOISE = 12
 LOUD = 1e-3
 """The share of the highest level from which a part of the record counts as loud."""
 RINGING = 0.35
 """The level, as a share of that around it, under which an inverse ghost's first estimate may be its ringing."""
-INVERSE_ERROR = 3e-3
-FILTER_ERROR = 3e-4
+INVERSE_ERROR = 1e-3
+FILTER_ERROR = 5e-5
 """The shares of the level around it by which an inverse ghost, and a filter without notches, may be off."""
 
 
