@@ -24,6 +24,8 @@ FIRST_HARMONIC = 1.8
 """The amplitude of a cosine that fits a ghost's pattern with a strength of 1."""
 WEAK, STRONG, CERTAIN = 0.14, 0.4, 0.7
 """Scores from which a ghost is taken, from which it overrides a stated depth, and from which it has confidence 1."""
+CLEAR, SURE = STRONG / CERTAIN, (0.75, 0.95)
+"""The confidence of a clear ghost, and that from which its depths bear a closer fit than one for each tile."""
 JUMP = (0.4, 1.5)
 """What a change of log depth between stretches costs, and its square."""
 NEAR_STATED = 0.12

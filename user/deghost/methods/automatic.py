@@ -7,6 +7,7 @@ import numpy as np
 
 from deghost.conditioning import weather
 from deghost.estimation.calibration import Calibration, rough_calibration
+from deghost.estimation.depth import SURE
 from deghost.estimation.findings import Findings
 from deghost.estimation.shallow_source import shallow_source
 from deghost.estimation.tile_depths import along_cable, moved
@@ -25,8 +26,6 @@ from deghost.transforms.tapers import hann_step
 SIDES = ("receiver", "both")
 SLANT = (0.03, 0.06)
 """From this spread of depths within a stretch on, as a share of them, each channel's own depth counts."""
-SURE = (0.75, 0.95)
-"""The confidence from which estimated depths bear a closer fit than one for each tile."""
 
 
 class Automatic(NamedTuple):
@@ -93,8 +92,7 @@ def _deghost_shot(
         return shot.confine(separated(shot), FILTER_ERROR) if shot.motion else None, found, ""
 
     shot = replace(shot, source=found.source if both else None)
-    up, sure = _linear(shot, found, found.depths), float(hann_step(found.confidence, *SURE))
-    up, depths, details = sparse_finish(shot, up, found.depths, sure)
+    up, depths, details = sparse_finish(shot, _linear(shot, found, found.depths), found.depths, found.confidence)
     return up, found._replace(depths=depths), details
 
 

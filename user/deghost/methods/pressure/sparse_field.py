@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from deghost.estimation.depth import CLEAR, SURE
 from deghost.estimation.level_fit import fit_notches
 from deghost.gather import Array, Depth, Gather
 from deghost.messages import note
@@ -54,26 +55,28 @@ def sparse_field(shot: Shot[Gather], stable: Gather, depth: Depth, blind: bool =
     return stable, None
 
 
-def sparse_finish(shot: Shot[Gather], linear: Gather, depths: Array, sure: float) -> tuple[Gather, Array, str]:
-    """The `linear` estimate, sharpened as far as the record is a few isolated, unaliased events and the depths `sure`.
+def sparse_finish(shot: Shot[Gather], linear: Gather, depths: Array, confidence: float) -> tuple[Gather, Array, str]:
+    """The `linear` estimate, sharpened as far as the record is a few isolated, unaliased events and the depths sure.
 
     With it come the depths, which now follow any waves, and a phrase on the sea.
     """
-    p, noise = shot.p, shot.noise("p").ambient
-    share = sure and shot.source is None and p.nx >= FEWEST_CHANNELS and sure * sparseness(shot)
+    p, noise, sure = shot.p, shot.noise("p").ambient, float(hann_step(confidence, *SURE))
+    share = confidence >= CLEAR and shot.source is None and p.nx >= FEWEST_CHANNELS and sparseness(shot)
     if not share or shot.fmax > 2 * alias_frequency(p.dx, shot.water):
         return linear, depths, ""
     if shot.motion:
         # Two sensors have no notches to fill, but the weak plane waves between events are noise.
-        share *= float(hann_step(noise.power.mean() / p.data.var(dtype=float), *WORTH_DENOISING))
+        share *= sure * float(hann_step(noise.power.mean() / p.data.var(dtype=float), *WORTH_DENOISING))
         shrink = Shrinker(linear, noise.scaled(PAIR_NOISE_GAIN).at, shot.fmax, shot.water.vel)
         return linear + (shrink(linear) - linear) * share if share else linear, depths, ""
     share *= float(hann_step(np.ptp(np.quantile(depths, (0.1, 0.9))) / np.median(depths), *STEEP))
-    if not share:
-        return linear, depths, ""
-    # Deep notches prove a level cable under a flat sea, and a search for more could only add errors.
+    # Deep notches prove a level cable under a flat sea, however unsure its first depth was, and a search for more
+    # could only add errors.
     level, left = fit_notches(shot.waves, float(np.median(depths)))
     is_flat = left < DEEP_NOTCH and not np.ptp(depths)
+    share *= 1.0 if is_flat else sure
+    if not share:
+        return linear, depths, ""
     up, fit = sparse_field(shot, linear, np.full(p.nx, level) if is_flat else depths, blind=not is_flat)
     if fit is None:
         return linear, depths, ""
