@@ -14,9 +14,9 @@ from deghost.transforms.tiling import Tiling
 
 CONE = 1.05
 """A tile smears a grazing wave to this multiple of the water's slowness."""
-GHOST_COSINE, SECANT_COSINE = 0.2, 0.26
-"""The least cosines in a ghost that is to be inverted, and in the scale on Vz, which amplifies more."""
-SECANT_CELLS = 1.5
+GHOST_COSINE, SECANT_COSINE = 0.2, 0.32
+"""The cosines that are blurred in a ghost that is to be inverted, and in the scale on Vz, which amplifies more."""
+SECANT_CELLS = 2.0
 """The width of that scale's peak. A sharper one would trail a loud grazing wave right around its tile."""
 SLOWEST_CYCLES = 1.5
 SMEARED_CELLS = 1.0
@@ -140,12 +140,16 @@ class PlaneWaves:
         """The true one, for operators that have no pole."""
         return vertical_wavenumber(self.omega, self.water.vel, self.kx, self.omega * self.py)
 
-    def _resolved_cosine(self, kz: Array, band: slice, least: float, cells: float = 1.0) -> Array:
-        """A tile cannot tell the cone's edge from its two sides, and a pole there would ring for longer than it."""
+    def _blurred(self, kz: Array, band: slice, least: float, cells: float = 1.0) -> tuple[Array, Array]:
+        """The squared cosine with its blur, and that blur.
+
+        A tile cannot tell the cone's edge from its two sides, and a pole there would ring for longer than it.
+        """
         cosine = np.minimum(np.abs(kz * (self.water.vel / self.omega[band])), 1)
         # Long waves are resolved worse. A single trace has only the angle that it was given.
         blur = np.maximum(cells * self._cell * self.water.vel / np.abs(self.omega[band]), least**2)
-        return np.minimum(np.sqrt(np.hypot(cosine**2, blur if self.tiling.nk > 1 else np.float32(1e-3))), 1)
+        blur = blur if self.tiling.nk > 1 else np.full_like(blur, 1e-3)
+        return np.hypot(cosine**2, blur), blur
 
     def resolved(self, kz: Array, band: slice = ALL) -> Array:
         """The `kz` for a ghost that is to be inverted."""
@@ -154,7 +158,8 @@ class PlaneWaves:
             return kz
         # Further out than a tile smears a true wave, the ghost dies away, and slow noise is not amplified.
         beyond = np.sqrt(np.maximum(kz.imag**2 + k**2 - (CONE * k + SMEARED_CELLS * self._cell) ** 2, 0))
-        return k * self._resolved_cosine(kz, band, GHOST_COSINE) - 1j * beyond
+        square, _ = self._blurred(kz, band, GHOST_COSINE)
+        return k * np.minimum(np.sqrt(square), 1) - 1j * beyond
 
     @cached_property
     def resolved_kz(self) -> Array:
@@ -163,7 +168,9 @@ class PlaneWaves:
     def obliquity(self, kz: Array, band: slice = ALL) -> Array:
         """w / (c kz): F over rho c, where F is the ratio of pressure to Vz in a downgoing wave."""
         if self.is_local:
-            return 1 / self._resolved_cosine(kz, band, SECANT_COSINE, SECANT_CELLS)
+            square, blur = self._blurred(kz, band, SECANT_COSINE, SECANT_CELLS)
+            # The second term gives back what the blur takes from waves off the cone's edge, to second order.
+            return np.maximum((1 + np.square(blur / square) / 4) / np.sqrt(square), 1)
         k = self.omega[band] / self.water.vel
         # Where a steeper wave may have aliased onto a grazing one, the pole would blow it up.
         ambiguous = 2 * self._nyquist - np.abs(self.steered_kx[:, band]) < k.real
