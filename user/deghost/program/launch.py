@@ -69,11 +69,12 @@ def _skip_teardown() -> None:
 
 def keep_freed_memory() -> None:
     """glibc hands large arrays back to the kernel, and every gather then pays for fresh pages."""
-    trim_threshold, mmap_threshold = -1, -3
+    trim_threshold, mmap_threshold, arena_max = -1, -3, -8
     with suppress(AttributeError, OSError):
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(trim_threshold, 2**28)
         mallopt(mmap_threshold, 2**25)
+        mallopt(arena_max, 1)  # A thread's own heap would start without pages too.
         # numpy asks for huge pages under large arrays, and the heap keeps them for the small ones that follow.
         [np.empty(2**25 - 2**16, np.uint8) for _ in range(4)]
 

@@ -51,6 +51,7 @@ class Scattering:
         x = (stretch.x[0] + half + stretch.period / count * np.arange(count)) % stretch.period - half
         heights = (stretch.elevation(x) * hann_step(half - np.abs(x), 0, stretch.margin / 3)).astype(np.float32)
         kz = stretch.kz(np.array([omega], np.complex64), orders[reach:]).T
+        kz[np.abs(kz) < stretch.step / 8] = stretch.step / 8
 
         def on_surface(travelled: Array, own: Array) -> Array:
             """Each wave's spectrum is that of its vertical phase, shifted. Left and right share that."""
@@ -60,10 +61,10 @@ class Scattering:
             return runs[np.abs(own), (-reach - own) % count].T
 
         # The flat sea's echo is taken out ahead of the solve. Over kz, what is left has a limit for grazing waves.
-        rising = np.where(np.abs(kz) < stretch.step / 8, np.float32(stretch.step / 8), kz)[: cone + 1]
-        excess = (propagator(rising, heights) - propagator(rising, -heights)) / rising
+        falling, rising = propagator(kz, -heights), kz[: cone + 1]
+        excess = (propagator(rising, heights) - falling[: cone + 1]) * (1 / rising)
         incident = on_surface(excess, np.arange(-cone, cone + 1))
-        return solve_in_own_precision(on_surface(propagator(kz, -heights), orders), incident)
+        return solve_in_own_precision(on_surface(falling, orders), incident)
 
     def __call__(self, omega: Array, orders: Array, group: int) -> tuple[Array, Array]:
         stretch, reach, r0 = self._stretch, self._reach(omega[-1].real), self._stretch.water.r0

@@ -45,16 +45,18 @@ def _damped(grams: Array, rounding: float) -> Array:
 
 
 @cache
-def _hermitian_routines() -> tuple[Routine, Routine] | None:
+def _hermitian_routines() -> tuple[Routine, Routine, Routine] | None:
     """LAPACK's, which halve the work. numpy's wheels hold them, and scipy takes longer to import than they save."""
     try:
         library = ctypes.CDLL(_gufuncs.__file__)  # type: ignore[union-attr]
-        return library.scipy_cherk_64_, library.scipy_cposv_64_
+        return library.scipy_cherk_64_, library.scipy_cpotrf_64_, library.scipy_ctrsv_64_
     except (AttributeError, OSError):
         return None
 
 
-def _by_cholesky(gram: Routine, solve: Routine, matrices: Array, values: Array, rounding: float) -> Array | None:
+def _by_cholesky(
+    gram: Routine, factor: Routine, substitute: Routine, matrices: Array, values: Array, rounding: float
+) -> Array | None:
     """None if rounding has left a matrix indefinite. LAPACK sees each one transposed, so it solves the conjugate."""
     count, rows, columns = matrices.shape
     grams, found = np.empty((count, rows, rows), np.complex64), np.conjugate(values, dtype=np.complex64, order="C")
@@ -64,9 +66,11 @@ def _by_cholesky(gram: Routine, solve: Routine, matrices: Array, values: Array, 
         gram(b"L", b"C", n, m, one, matrix, m, zero, output, n, LETTER, LETTER)
     _damped(grams, rounding)
     for output, vector in zip(outputs, _addresses(found), strict=True):
-        solve(b"L", n, once, output, n, vector, n, status, LETTER)
+        factor(b"L", n, output, n, status, LETTER)
         if sizes[-1]:
             return None
+        for way in (b"N", b"C"):
+            substitute(b"L", way, b"N", n, output, n, vector, once, LETTER, LETTER, LETTER)
     return found.conj()
 
 
