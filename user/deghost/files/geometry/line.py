@@ -29,7 +29,7 @@ from deghost.gather import Array
 from deghost.messages import InputError, collect_notes, note
 
 SURVEYED_SHOTS, SEARCHED_SHOTS = 16, 2**10
-SPOOLED_BYTES = 2**22
+SPOOLED_BYTES = 2**19
 SAME_SPACING = 0.02
 
 
