@@ -36,7 +36,8 @@ FREQUENCIES_TOGETHER, BAND_VALUES = 6, 50_000
 """A band has so many frequencies, or more while that times its highest order squared stays under the second."""
 MODEL_ERROR = 3e-4
 """The share of the upgoing power that logged depths and a flat sea are taken to miss."""
-LEAST_DAMPING = 1e-4
+LEAST_DAMPING = 2e-4
+"""A window's taper differs between a wave and its echo, and a notch that is damped less rings with that."""
 BAND_LOSS = 2e-4
 FAINT = 0.05
 """Waves that have less of the error's power than this are left out."""
