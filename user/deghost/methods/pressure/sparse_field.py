@@ -67,19 +67,29 @@ def sparse_finish(shot: Shot[Gather], linear: Gather, depths: Array, confidence:
     if shot.motion:
         # Two sensors have no notches to fill, but the weak plane waves between events are noise.
         share *= sure * float(hann_step(noise.power.mean() / p.data.var(dtype=float), *WORTH_DENOISING))
+        if not share:
+            return linear, depths, ""
         shrink = Shrinker(linear, noise.scaled(PAIR_NOISE_GAIN).at, shot.fmax, shot.water.vel)
-        return linear + (shrink(linear) - linear) * share if share else linear, depths, ""
-    share *= float(hann_step(np.ptp(np.quantile(depths, (0.1, 0.9))) / np.median(depths), *STEEP))
-    # Deep notches prove a level cable under a flat sea, however unsure its first depth was, and a search for more
-    # could only add errors.
-    level, left = fit_notches(shot.waves, float(np.median(depths)))
-    is_flat = left < DEEP_NOTCH and not np.ptp(depths)
-    share *= 1.0 if is_flat else sure
+        return linear + (shrink(linear) - linear) * share, depths, ""
+    level = _proven_level(shot, depths)
+    if level is None:
+        share *= sure * float(hann_step(np.ptp(np.quantile(depths, (0.1, 0.9))) / np.median(depths), *STEEP))
     if not share:
         return linear, depths, ""
-    up, fit = sparse_field(shot, linear, np.full(p.nx, level) if is_flat else depths, blind=not is_flat)
+    up, fit = sparse_field(shot, linear, depths if level is None else np.full(p.nx, level), blind=level is None)
     if fit is None:
         return linear, depths, ""
     waves = fit.heights - local_mean(fit.heights[None], CABLE_BEND_WAVELENGTHS * shot.wavelength / abs(p.dx), 1)
     sea = f", waves {4 * waves.std():.1f} m, reflectivity {fit.r0:.2f}"
     return linear + (up - linear) * share, depths + share * (fit.heights - depths), sea
+
+
+def _proven_level(shot: Shot[Gather], depths: Array) -> float | None:
+    """The depth of a level cable under a flat sea, if deep notches prove one, however unsure the `depths` were.
+
+    A search for more could then only add errors.
+    """
+    if np.ptp(depths):
+        return None
+    level, left = fit_notches(shot.waves, float(depths[0]))
+    return level if left < DEEP_NOTCH else None
