@@ -16,6 +16,7 @@ import psutil
 SHOT = "sfghostmod nt=2001 seabed=0.8 layers=12 y0=150 snr=35 vy=vy.rsf vz=vz.rsf"
 """A few events, with noise and crossline energy."""
 RAW = "sfrawmod nt=2001 dt=0.004 fhigh=90 seabed=1.2"
+SEA = "sfseasurf swh=4 nx=12000 x0=-1000"
 
 
 class Cost(NamedTuple):

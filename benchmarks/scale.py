@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from harness import RAW, heading, median, row, run, scratch, write_depths
+from harness import RAW, SEA, heading, median, row, run, scratch, write_depths
 
 CHANNELS, SAMPLES = 480, 2001
 AUTO = "sfautodeghost < p.rsf > /dev/null"
@@ -82,7 +82,7 @@ def gathers() -> None:
         *("sfautodeghost vz=vz.rsf", "sfpyzsum vy=vy.rsf vz=vz.rsf", "sfcrossghost vy=vy.rsf vz=vz.rsf"),
         *("sftaupx", "sftaupx xwin=450"),
     )
-    run("sfseasurf swh=4 nx=12000 x0=-1000 > sea.rsf")
+    run(f"{SEA} > sea.rsf")
     seconds = []
     for channels, samples in ((200, 500), (2000, 500), (200, 5000)):
         # Plane waves fill a cable of any length alike. The cost does not depend on whether the sea fits the data.

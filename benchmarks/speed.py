@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable
 from typing import NamedTuple
 
-from harness import RAW, SHOT, heading, median, row, run, scratch, write_depths
+from harness import RAW, SEA, SHOT, heading, median, row, run, scratch, write_depths
 
 PZ, PYZ = "vz=vz.rsf", "vy=vy.rsf vz=vz.rsf"
 SURVEY_GATHERS = 100_000 * 12
@@ -43,6 +43,7 @@ DATA = (
         12,
         (("sfdeghost depths=depths.rsf", "deghosting"), ("sfautodeghost", "deghosting")),
     ),
+    Data("raw, with a sea", f"{RAW} nx=480", 8, (("sfroughdeghost sea=sea.rsf", "deghosting"),)),
     Data(
         "clean",
         f"{SHOT} nx=480 velocity=v.rsf",
@@ -98,6 +99,7 @@ def references() -> dict[str, float]:
 def main() -> None:
     costs = []
     write_depths(480, 10, 30)
+    run(f"{SEA} > sea.rsf")
     for data in DATA:
         run(f"{data.model} shots={data.gathers} > p.rsf")
         if "velocity=" in data.model:
