@@ -22,8 +22,8 @@ GUN, BOOMER = Wavelet("airgun", low=4, high=90), Wavelet("boomer", low=300, high
 
 
 @cache
-def raw(depth=12.0, source=6.0, seabed=0.5, nx=48, scale=1.0):
-    gun = Wavelet("airgun", low=4 / scale, high=90 / scale, bubble=0.11 * scale)
+def raw(depth=12.0, source=6.0, seabed=0.5, nx=48, scale=1.0, bubble=0.11):
+    gun = Wavelet("airgun", low=4 / scale, high=90 / scale, bubble=bubble * scale)
     time, channels = Axis(700, 0.004 * scale), Axis(nx, 12.5 * scale, 150 * scale)
     depths = np.linspace(*depth, nx) if isinstance(depth, tuple) else depth
     earth = stratified_earth(seabed * scale, time.n * time.d, gun)
@@ -133,6 +133,14 @@ def test_both_ghosts_are_found_and_the_deeper_is_the_cables(with_vz):
     assert result.depths.data == pytest.approx(15, rel=0.03)
     assert float(result.summary.partition("source at ")[2].split()[0]) == pytest.approx(10, rel=0.04)
     assert gained_error(result, both.bare) < (-13 if with_vz else -9)
+
+
+@pytest.mark.parametrize(("depth", "bubble"), [(8.0, 0.02), (15.0, 0.03)])
+def test_a_bubbles_trough_is_not_taken_for_the_sources_notch(depth, bubble):
+    shallow = raw(depth, 3.0, bubble=bubble)
+    result = deghost.auto_deghost(shallow.p, shallow.vz, side="both")
+    assert "no source notch" in result.summary
+    assert gained_error(result, shallow.up) < -15
 
 
 def test_both_ghosts_from_the_command_line(sh):

@@ -1,4 +1,4 @@
-"""The depth of a source whose first notch lies just past the band, from the way that its spectrum changes with angle.
+"""The depth of a source that shows no clear notch, from the way that its spectrum changes with angle.
 
 The wavelet is the same at all angles, and the ghost is not. Absorption also differs between waves, so this is rough.
 """
@@ -19,20 +19,29 @@ LEAST_GAIN = 0.05
 """The share of the witnesses' differences that the ghost must explain."""
 IN_BAND = 1.1
 """A notch this far inside the band would have shown, so such a fit is that of something else."""
+FALSE_NOTCH = 1.5
+"""Taking out a ghost that is not there makes the witnesses differ more, by over this factor."""
 ROUNDS = 12
 
 
-def shallow_source(witnesses: Witnesses, cable_delays: Array, water: Water) -> float | None:
-    """`cable_delays` are those of the cable's ghost, by witness."""
+def shallow_source(witnesses: Witnesses, cable_delays: Array, water: Water, faint: float | None = None) -> float | None:
+    """`cable_delays` are those of the cable's ghost, by witness.
+
+    `faint` is the depth of a faint notch. It stands unless that trough keeps its place at all angles, as a bubble's
+    does. Else the first notch is sought just past the band.
+    """
     f, cosine = witnesses.f, witnesses.cosine
     weights = witnesses.weights * (witnesses.clarity * cosine**2)[:, None]
+    levels = witnesses.levels - log_ghost(f, cable_delays)
+
+    def left_by(depth: float) -> float:
+        return _unexplained(levels - log_ghost(f, ghost_delay(depth, water, cosine), 0.02), weights, witnesses.window)
+
+    if faint and left_by(faint) <= FALSE_NOTCH * _unexplained(levels, weights, witnesses.window):
+        return faint
     heard = weights.sum(axis=0)
     depths = TRIALS / f[heard >= HEARD_BY * heard.max()][-1] / ghost_delay(1.0, water)
-    levels = witnesses.levels - log_ghost(f, cable_delays)
-    left = np.array([
-        _unexplained(levels - log_ghost(f, ghost_delay(depth, water, cosine), 0.02), weights, witnesses.window)
-        for depth in depths
-    ])  # fmt: skip
+    left = np.array([left_by(depth) for depth in depths])
     is_clear = left.min() < (1 - LEAST_GAIN) * left[0] and TRIALS[left.argmin()] < IN_BAND
     return float(best_trial(-left, depths)) if is_clear else None
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from deghost.conditioning import weather
 from deghost.estimation.calibration import Calibration, rough_calibration
-from deghost.estimation.depth import SURE
+from deghost.estimation.depth import CLEAR, SURE
 from deghost.estimation.findings import Findings
 from deghost.estimation.shallow_source import shallow_source
 from deghost.estimation.tile_depths import along_cable, moved
@@ -82,9 +82,11 @@ def _deghost_shot(
     shot: Shot[Gather], depth: Depth | None, source: float | None, both: bool
 ) -> tuple[Gather | None, Findings, str]:
     found = shot.findings(depth, source, both)
-    if both and found.source is None and found.scan and found.depths is not None:
+    if both and source is None and found.source_confidence < CLEAR and found.scan and found.depths is not None:
         delays = found.scan.delays_at(found.depths[found.scan.stretches.centres.astype(int)])
-        found = found._replace(source=shallow_source(found.scan.witnesses, delays, shot.water))
+        by_angle = shallow_source(found.scan.witnesses, delays, shot.water, faint=found.source)
+        if by_angle != found.source:
+            found = found._replace(source=by_angle, source_confidence=0.0)
     if "vz" in shot.motion:
         found = found._replace(calibration=found.calibration or rough_calibration(shot.p, shot.vz, shot.period))
     shot = _calibrated(shot, found.calibration) if found.calibration else shot.with_motion()
