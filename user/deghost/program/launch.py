@@ -12,8 +12,6 @@ from pathlib import Path
 from types import FrameType
 from typing import NoReturn
 
-import numpy as np
-
 from deghost import __version__, selfdoc
 from deghost.messages import InputError, collect_notes
 from deghost.program.parameters import Par
@@ -75,8 +73,6 @@ def keep_freed_memory() -> None:
         mallopt(trim_threshold, 2**28)
         mallopt(mmap_threshold, 2**25)
         mallopt(arena_max, 1)  # A thread's own heap would start without pages too.
-        # numpy asks for huge pages under large arrays, and the heap keeps them for the small ones that follow.
-        [np.empty(2**25 - 2**16, np.uint8) for _ in range(4)]
 
 
 def _fail(program: str, par: Par | None, failure: BaseException) -> NoReturn:
