@@ -45,6 +45,14 @@ def test_the_depth_is_found_on_a_raw_shot(depth, limit):
     assert gained_error(result, raw(depth).up) < limit
 
 
+@pytest.mark.parametrize(("depth", "source", "high"), [(17.0, 5.0, 120), (30.0, 8.0, 180)])
+def test_neither_an_overtone_nor_the_guns_notch_is_taken_for_the_cables(depth, source, high):
+    gun, time = Wavelet("airgun", low=5, high=high), Axis(1800, 0.002)
+    earth = stratified_earth(0.35, time.n * time.d, gun)
+    clean = model_raw_shot(earth, time, Axis(72, 25.0, 150), depth=depth, source_depth=source, wavelet=gun)
+    assert deghost.auto_deghost(noisy_shot(clean, 15, gun).p).depths.data == pytest.approx(depth, rel=0.03)
+
+
 @pytest.mark.parametrize(("depth", "scale", "nx"), [(15.0, 1 / 75, 8), (40.0, 1 / 200, 24)])
 def test_a_site_survey_at_a_fifth_of_a_metre(depth, scale, nx):
     result = deghost.auto_deghost(raw(depth, nx=nx, scale=scale).p)

@@ -6,6 +6,7 @@ import numpy as np
 
 from deghost.estimation.calibration import Calibration, calibrate
 from deghost.estimation.depth import (
+    CERTAIN,
     NOTCHES_OF_A_COMB,
     STRONG,
     WEAK,
@@ -29,7 +30,7 @@ DEEPEST_RANGE = (3.0, 60.0)
 MOST_WAVELENGTHS = 3.0
 BEYOND_STATED = 1.5
 RIVAL, ALTERNATIVE = 0.8, 0.6
-"""Shares of the best score from which a deeper ghost is the cable's, and a shallower one is tried first too."""
+"""Shares of the best score from which a faint deeper ghost is the cable's, and a shallower one is tried first too."""
 DEEPEST_SOURCE = 1.6
 """In cable depths."""
 CONFIRMED = (0.012, 0.03)
@@ -136,14 +137,18 @@ def _is_comb(scan: GhostScan, found: Found) -> bool:
 
 
 def _cable_from_notches(scan: GhostScan, stated: Array | None, source: float | None) -> Found | None:
-    levels = scan.levels - reverberation(scan, scan.levels)
+    as_recorded = notch_evidence(scan, scan.levels)
+    # A certain ghost is left out of the search for a ripple, which would find that ghost's own overtone.
+    plain = as_recorded.best()
+    rest = scan.without(scan.levels, plain.depths, plain.strength) if plain.score >= CERTAIN else scan.levels
+    levels = scan.levels - reverberation(scan, rest)
     evidence = notch_evidence(scan, levels)
     cable = _choose_cable(scan, *_two_ghosts(scan, levels, evidence), stated, source)
     cable = cable or (None if stated is None else evidence.near(stated))
     if cable is None:
         return None
     # It may have lost some of its strength to its partner, or to a ripple that was its own overtone.
-    whole = notch_evidence(scan, scan.levels).at(cable.depths)
+    whole = as_recorded.at(cable.depths)
     return cable._replace(score=max(cable.score, whole.score), strength=whole.strength)
 
 
@@ -151,7 +156,8 @@ def _choose_cable(
     scan: GhostScan, first: Found, second: Found, stated: Array | None, source: float | None
 ) -> Found | None:
     """The one that was stated, else the deeper of those that are clear and not the stated source's."""
-    is_rival = second.score >= max(RIVAL * first.score, STRONG if _is_comb(scan, second) else 2 * WEAK)
+    is_close = not _is_comb(scan, second) and second.score >= max(RIVAL * first.score, 2 * WEAK)
+    is_rival = second.score >= STRONG or is_close
     ghosts = [first] * (first.score >= WEAK) + [second] * is_rival
     others = [found for found in ghosts if not (source and agrees(found.depths, source))]
     if stated is None:
