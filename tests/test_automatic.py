@@ -31,6 +31,14 @@ def raw(depth=12.0, source=6.0, seabed=0.5, nx=48, scale=1.0, bubble=0.11):
     return noisy_shot(clean, 15, gun)
 
 
+@cache
+def coarse_and_broad(depth, source, high, seabed=0.35):
+    gun, time = Wavelet("airgun", low=5, high=high), Axis(1800, 0.002)
+    earth = stratified_earth(seabed, time.n * time.d, gun)
+    clean = model_raw_shot(earth, time, Axis(72, 25.0, 150), depth=depth, source_depth=source, wavelet=gun)
+    return noisy_shot(clean, 15, gun).p
+
+
 def gained_error(result, truth):
     energy = np.square(truth.data, dtype=float)
     level = ndimage.uniform_filter(energy, (5, truth.nt // 10), mode="nearest")
@@ -47,10 +55,7 @@ def test_the_depth_is_found_on_a_raw_shot(depth, limit):
 
 @pytest.mark.parametrize(("depth", "source", "high"), [(17.0, 5.0, 120), (30.0, 8.0, 180)])
 def test_neither_an_overtone_nor_the_guns_notch_is_taken_for_the_cables(depth, source, high):
-    gun, time = Wavelet("airgun", low=5, high=high), Axis(1800, 0.002)
-    earth = stratified_earth(0.35, time.n * time.d, gun)
-    clean = model_raw_shot(earth, time, Axis(72, 25.0, 150), depth=depth, source_depth=source, wavelet=gun)
-    assert deghost.auto_deghost(noisy_shot(clean, 15, gun).p).depths.data == pytest.approx(depth, rel=0.03)
+    assert deghost.auto_deghost(coarse_and_broad(depth, source, high)).depths.data == pytest.approx(depth, rel=0.03)
 
 
 @pytest.mark.parametrize(("depth", "scale", "nx"), [(15.0, 1 / 75, 8), (40.0, 1 / 200, 24)])
@@ -197,6 +202,22 @@ def test_a_clean_shot_is_left_alone():
     for record in (raw().p, raw().vz, raw(seabed=0.05).p, raw(15.0, nx=8, scale=1 / 75).p, shot().p):
         repaired, faults = deghost.repair(record)
         assert not any(faults) and np.array_equal(repaired.data, record.data)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_steep_direct_wave_on_a_coarse_cable_is_no_spike(order):
+    p = coarse_and_broad(19.0, 6.0, 180, seabed=0.95)
+    p = p.like(p.data[::order])
+    assert np.array_equal(deghost.repair(p).field.data, p.data)
+
+
+@pytest.mark.parametrize("channel", [0, 1, 95])
+def test_a_spike_at_the_cables_end_is_repaired(channel):
+    p = raw(nx=96).p
+    data = p.data.copy()
+    data[channel, 600] += 300 * data[:, -100:].std()
+    record, faults = deghost.repair(p.like(data))
+    assert faults.spikes == 1 and gained_error(record, p) < -30
 
 
 @settings(max_examples=10)

@@ -6,10 +6,12 @@ import numpy as np
 
 from deghost.gather import Array
 from deghost.physics.ghost import power
-from deghost.transforms.smoothing import Coarse, running_mean, usual_level
+from deghost.transforms.smoothing import NEIGHBOURS, Coarse, running_mean, usual_level
 
 SPOILT, DOUBTED = 16.0, 2.5
 """Power over the usual from which a cell is spoilt, and from which one beside such a cell is."""
+ABRUPT = 8.0
+"""Power over that of the next channel inward, which no wave has."""
 AT_ENDS = 8
 GROWTH = 4
 QUIET = 1e-3
@@ -38,11 +40,24 @@ def find_spoilt(spectra: Array, dead: Array, coarse: Coarse, phases: Array) -> S
     passing = _spread(usual, 0)
     bar = np.where(usual > 1e-12 * levels.max(), passing + QUIET * passing.max(axis=2, keepdims=True), np.inf)
     loud = levels > _strictness(len(levels)) * bar
+    if loud.any():
+        loud &= ~_is_passing_wave(levels)
     if not (loud.any() or swell.any()):
         return None
     loud = _grown(loud, levels > DOUBTED * usual)
     rest = np.minimum(usual, np.maximum(levels - swell, 0.01 * levels))
     return Spoilt(np.where(swell > 0, swell, loud * (levels - usual)), rest)
+
+
+def _is_passing_wave(levels: Array) -> Array:
+    """A second look, for the direct wave: it can cross a window within few channels, and fades fast."""
+    heard, reach = _spread(levels, 0), min(NEIGHBOURS, levels.shape[1]) // 2
+    is_wave = levels < SPOILT * usual_level(heard)
+    # At the cable's ends all neighbours lie to one side, so a steady rise stands over their median.
+    for inward in (slice(None), slice(None, None, -1)):
+        next_channel = _spread(heard[:, inward][:, 1 : reach + 1], 2)
+        is_wave[:, inward][:, :reach] |= levels[:, inward][:, :reach] < ABRUPT * next_channel
+    return is_wave
 
 
 def _strictness(windows: int) -> Array:
