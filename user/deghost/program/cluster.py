@@ -13,7 +13,6 @@ from typing import Any, TypeVar
 
 from deghost import __version__
 from deghost.messages import InputError
-from deghost.program.launch import keep_freed_memory
 
 T = TypeVar("T")
 
@@ -31,7 +30,6 @@ def _set_up_worker() -> None:
     from threadpoolctl import threadpool_limits
 
     threadpool_limits(1)
-    keep_freed_memory()
 
 
 def _on_worker(job: Callable[[], T]) -> T:

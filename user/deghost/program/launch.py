@@ -1,7 +1,6 @@
 """From a function of parameters to a command: help, signals, and one line for every failure."""
 
 import atexit
-import ctypes
 import errno
 import os
 import signal
@@ -34,7 +33,6 @@ def main(body: Callable[[Par], None]) -> Callable[[], None]:
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             if signal.getsignal(number) != signal.SIG_IGN:
                 signal.signal(number, _stop)
-        keep_freed_memory()
         par, is_done = None, False
         # Registered first, so that it runs last. A script that calls a main keeps its own way out.
         atexit.register(lambda: _skip_teardown() if is_done else None)
@@ -63,16 +61,6 @@ def _skip_teardown() -> None:
         with suppress(OSError, ValueError, AttributeError):
             stream.flush()
     os._exit(0)
-
-
-def keep_freed_memory() -> None:
-    """glibc hands large arrays back to the kernel, and every gather then pays for fresh pages."""
-    trim_threshold, mmap_threshold, arena_max = -1, -3, -8
-    with suppress(AttributeError, OSError):
-        mallopt = ctypes.CDLL(None).mallopt
-        mallopt(trim_threshold, 2**28)
-        mallopt(mmap_threshold, 2**25)
-        mallopt(arena_max, 1)  # A thread's own heap would start without pages too.
 
 
 def _fail(program: str, par: Par | None, failure: BaseException) -> NoReturn:
