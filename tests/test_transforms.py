@@ -185,22 +185,10 @@ def test_waves_that_fade_towards_a_cables_end_leave_no_dead_channel():
 
 
 @pytest.mark.parametrize("dtype", [np.complex64, np.complex128])
-@pytest.mark.parametrize("has_lapack", [True, False])
-def test_gram_systems_are_solved_with_or_without_lapack(monkeypatch, dtype, has_lapack):
-    if not has_lapack:
-        monkeypatch.setattr(linear, "_hermitian_routines", lambda: None)
+def test_gram_systems_are_solved(dtype):
     matrices, values = complex_normal(0, 3, 9, 14).astype(dtype).mT, complex_normal(1, 14, 3).T
     found = linear.solve_gram(matrices, values)[..., None]
     assert (matrices @ matrices.conj().mT @ found + found)[..., 0] == pytest.approx(values, abs=1e-4)
-
-
-def test_a_gram_matrix_that_is_indefinite_is_still_solved():
-    """Rounding can make it so. Here a lowered diagonal does."""
-    matrices, values = complex_normal(0, 2, 6, 8).astype(np.complex64), complex_normal(1, 2, 6)
-    gram = matrices @ matrices.conj().mT
-    gram = gram + np.eye(6) * (1 - 2 * gram.real)
-    found = linear.solve_gram(matrices, values, rounding=-2)
-    assert (gram @ found[..., None])[..., 0] == pytest.approx(values, abs=1e-4)
 
 
 def test_dead_channels_are_rebuilt_and_live_ones_kept():

@@ -21,7 +21,7 @@ import numpy as np
 
 from deghost.files.builtin import is_regular, write_all
 from deghost.files.header import Header, assignments, parse_number
-from deghost.files.rsf_output import unique_name
+from deghost.files.paths import unique_name
 from deghost.gather import Array
 
 # Python's messages get a descriptor of their own, since the C library's are diverted at times.

@@ -12,6 +12,7 @@ import numpy as np
 from deghost.files import backend, builtin
 from deghost.files.builtin import is_regular
 from deghost.files.header import Header, assignments, decode
+from deghost.files.paths import path_of
 from deghost.gather import Array
 from deghost.messages import InputError
 
@@ -25,18 +26,6 @@ def take_stdin() -> io.FileIO:
     if os.isatty(0):
         raise InputError("there is no input; give it on standard input, as in < shots.rsf")
     return io.FileIO(os.dup(0))
-
-
-def path_of(stream: io.FileIO) -> Path | None:
-    """The file behind a redirection, where the system tells."""
-    if not is_regular(stream):
-        return None
-    status = os.fstat(stream.fileno())
-    linked = Path(os.path.realpath(f"/proc/self/fd/{stream.fileno()}"))
-    for path in [linked] if os.path.isdir("/proc/self/fd") else Path.cwd().iterdir():
-        if path.exists() and os.path.samestat(status, path.stat()):
-            return path
-    return None
 
 
 def spool(stream: io.FileIO) -> io.FileIO:

@@ -11,7 +11,7 @@ import numpy as np
 from deghost.files import backend, builtin
 from deghost.files.builtin import is_regular
 from deghost.files.header import Header, assignments
-from deghost.files.rsf_input import path_of
+from deghost.files.paths import path_of, unique_name
 from deghost.gather import Array
 from deghost.messages import InputError
 
@@ -36,10 +36,6 @@ def _from_file(path: Path) -> str:
 
 def is_among(path: str | Path, others: Sequence[Path]) -> bool:
     return os.path.exists(path) and any(other.exists() and os.path.samefile(path, other) for other in others)
-
-
-def unique_name(prefix: str, name: str) -> str:
-    return f"{prefix}{os.urandom(4).hex()}_{name}"
 
 
 class Destination:

@@ -4,8 +4,6 @@ import gc
 import os
 import sys
 
-from deghost.program.heap import prepare_heap
-
 # The programs run their own threads. BLAS' threads would compete with them, and make sums depend on their number.
 os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"))
 
@@ -13,7 +11,6 @@ os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VEC
 sys.excepthook = lambda kind, *rest: None if kind is KeyboardInterrupt else sys.__excepthook__(kind, *rest)
 
 gc.set_threshold(50_000)  # Imports make many objects and no garbage; collecting among them only delays the start.
-prepare_heap()
 
 from deghost.program.launch import main
 from deghost.program.opening import gathers, gathers_or_profile, sections, spreads

@@ -1,6 +1,5 @@
 """From a function of parameters to a command: help, signals, and one line for every failure."""
 
-import atexit
 import errno
 import os
 import signal
@@ -33,9 +32,7 @@ def main(body: Callable[[Par], None]) -> Callable[[], None]:
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             if signal.getsignal(number) != signal.SIG_IGN:
                 signal.signal(number, _stop)
-        par, is_done = None, False
-        # Registered first, so that it runs last. A script that calls a main keeps its own way out.
-        atexit.register(lambda: _skip_teardown() if is_done else None)
+        par = None
         try:
             par = Par(doc, arguments)
             with collect_notes() as notes:
@@ -44,7 +41,6 @@ def main(body: Callable[[Par], None]) -> Callable[[], None]:
                 par.say(text, topic)
             par.say_totals()
             par.files.finish()
-            is_done = Path(sys.argv[0]).name == doc.name
         except (Exception, Stopped) as failure:
             _fail(doc.name, par, failure)
 
@@ -53,14 +49,6 @@ def main(body: Callable[[Par], None]) -> Callable[[], None]:
 
 def _stop(number: int, _: FrameType | None) -> None:
     raise Stopped(number)
-
-
-def _skip_teardown() -> None:
-    """Freeing each module takes as long as the files of a small gather."""
-    for stream in (sys.stdout, sys.stderr):
-        with suppress(OSError, ValueError, AttributeError):
-            stream.flush()
-    os._exit(0)
 
 
 def _fail(program: str, par: Par | None, failure: BaseException) -> NoReturn:

@@ -13,7 +13,8 @@ from deghost.files.geometry.line import Line
 from deghost.files.geometry.reading import Reading
 from deghost.files.geometry.section import Section
 from deghost.files.header import Header
-from deghost.files.rsf_input import Input, path_of, take_stdin
+from deghost.files.paths import path_of
+from deghost.files.rsf_input import Input, take_stdin
 from deghost.files.segy.samples import CODES
 from deghost.files.segy.trace_file import TraceFile
 from deghost.gather import Array

@@ -10,7 +10,7 @@ from deghost.files.geometry.line import Shot
 from deghost.files.geometry.reading import Reading
 from deghost.files.geometry.section import Section
 from deghost.files.header import Header
-from deghost.files.rsf_output import unique_name
+from deghost.files.paths import unique_name
 from deghost.gather import Array, Axis
 from deghost.messages import InputError, note
 from deghost.program.workspace import Workspace
