@@ -67,19 +67,21 @@ def references() -> dict[str, float]:
     from pylops.waveeqprocessing import Deghosting, WavefieldDecomposition
 
     from deghost import Gather
-    from deghost.methods.shot import prepare
+    from deghost.estimation.band import dominant_period
     from deghost.transforms import fft
+    from deghost.transforms.local_waves import local_waves
 
     nx, nt, dt, dx = 480, 2000, 0.004, 12.5
     run(f"{RAW} nx={nx} {PZ} > p.rsf")
     p, vz = (np.fromfile(f"{name}.rsf@", np.float32).reshape(nx, -1)[:, :nt] for name in ("p", "vz"))
-    shot = prepare(Gather(p, dt=dt, dx=dx))
-    windows, tiles = np.ones((*shot.tiles("p").fx.shape[:2], shot.plane.tiling.nfft), np.float32), shot.tiles("p").fk
+    gather = Gather(p, dt=dt, dx=dx)
+    guide = local_waves(gather, dominant_period(gather)).guide
+    windows, tiles = np.ones((*guide.fx.shape[:2], guide.tiling.nfft), np.float32), guide.fk
 
     def bare_ffts() -> None:
-        for window, stretches in zip(windows, tiles, strict=True):
+        for window, spatial in zip(windows, tiles, strict=True):
             fft.irfft(fft.rfft(window), window.shape[-1])
-            fft.ifft(fft.fft(stretches, axis=-2), axis=-2)
+            fft.ifft(fft.fft(spatial, axis=-2), axis=-2)
 
     jobs: dict[str, tuple[Callable[[], object], int]] = {
         "floor": (bare_ffts, 150),

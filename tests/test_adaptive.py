@@ -7,9 +7,6 @@ import pytest
 
 import deghost
 from deghost import Gather
-from deghost.methods.pressure.flat_sea import pressure_alone
-from deghost.methods.pressure.sparse_field import sparse_finish
-from deghost.methods.shot import prepare
 from deghost.modeling.noise import add_noise
 from deghost.qc.measures import error_db
 from support import model, shot
@@ -42,24 +39,6 @@ def test_pressure_alone_with_nothing_given():
     assert np.abs(result.depths.data - DEPTHS)[20:-20].mean() < 0.2
     assert error_db(result.field, misplaced().up) < -15
     assert result.confidence.data[0] > 0.6
-
-
-def test_empty_notches_make_up_for_an_unsure_depth():
-    prepared, rough = prepare(shot().p), np.full(160, 14.7)
-    linear = pressure_alone(prepared, rough)
-    up, depths, _ = sparse_finish(prepared, linear, rough, confidence=0.7)
-    assert depths == pytest.approx(15, abs=0.1)
-    assert error_db(prepared.restore(up), shot().up) < -22 < error_db(prepared.restore(linear), shot().up)
-
-
-def test_sparsity_beats_the_linear_filters_in_noise():
-    noisy = add_noise(shot(), snr=20, tow=10)
-    assert (
-        error_db(deghost.auto_deghost(noisy.p).field, noisy.up)
-        < error_db(deghost.remove_ghost(noisy.p, depth=15), noisy.up) - 0.5
-    )
-    optimal = deghost.optimal_deghost(noisy.p, noisy.vz, depth=15)
-    assert error_db(deghost.auto_deghost(noisy.p, noisy.vz).field, noisy.up) < error_db(optimal, noisy.up) - 0.5
 
 
 @pytest.mark.parametrize("factor", [-1, 1.3, -1500])

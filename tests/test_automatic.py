@@ -180,7 +180,7 @@ def stormy(seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_bad_weather_is_repaired_and_counted(seed):
+def test_spikes_swell_and_bad_channels_are_repaired_and_counted(seed):
     record, faults = deghost.repair(stormy(seed))
     assert faults == (3, 2, 1, 1)
     assert gained_error(record, raw(nx=96).p) < -13 < 0 < gained_error(stormy(seed), raw(nx=96).p)

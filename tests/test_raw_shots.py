@@ -11,8 +11,8 @@ from scipy import fft
 
 import deghost
 from deghost import Axis, Gather, Merge, Panel, Spread, Water
-from deghost.methods.pressure import sparse_field
-from deghost.methods.shot import prepare
+from deghost.conditioning.direct_wave import find_direct
+from deghost.estimation.band import dominant_period
 from deghost.modeling.events import reflection
 from deghost.modeling.flat_sea import Wavefield, model_flat_sea
 from deghost.modeling.noise import add_noise
@@ -20,6 +20,7 @@ from deghost.modeling.rough_sea import model_rough_sea, wind_sea
 from deghost.modeling.wavelets import Wavelet
 from deghost.qc.measures import decibels, error_db, excerpt
 from deghost.solvers import sparse
+from deghost.transforms.local_waves import local_waves
 from support import WAVELET, read_rsf, shot
 
 pytestmark = pytest.mark.filterwarnings("ignore:found ")
@@ -129,11 +130,11 @@ def test_a_channel_that_hears_only_hum_is_dead(method):
 def test_an_impulses_response_ends_within_a_tile(response):
     """Even that of a filter which would ring for ever."""
     noise = Gather(np.random.default_rng(0).normal(size=(300, 1500)), dt=0.004, dx=12.5)
-    waves, impulse = prepare(noise).waves, np.zeros((300, 1500))
+    waves, impulse = local_waves(noise, dominant_period(noise)), np.zeros((300, 1500))
     impulse[150, 750] = 1
     ringing = waves.plane.secant if response == "secant" else 1 / (1.001 - np.exp(-24j * waves.plane.kz))
     channels, samples = np.nonzero(waves.filter(noise.like(impulse), ringing).data)
-    assert 10 < np.abs(channels - 150).max() < waves.tiling.stretches.size < 100
+    assert 10 < np.abs(channels - 150).max() < waves.tiling.spatial.size < 100
     assert 10 < np.abs(samples - 750).max() < waves.tiling.times.size < 300
 
 
@@ -187,8 +188,7 @@ def test_a_shallow_reflection_under_the_direct_wave_is_kept():
 @given(st.floats(0.08, 0.8), st.floats(3, 25), st.floats(20, 300))
 def test_a_reflection_is_never_taken_for_the_direct_wave(seabed, depth, near):
     p = model_flat_sea([reflection(seabed, 1500)], Axis(300, 0.004), Axis(24, 12.5, near), depth=depth, wavelet=GUN).p
-    found = prepare(p, fit_direct=True, isolate=False)
-    assert np.array_equal(found.p.data, found.total.data)
+    assert find_direct(p / p.peak, dominant_period(p), 1500) is None
 
 
 def small(gather):
@@ -236,13 +236,13 @@ def test_a_spike_in_silence_is_no_mute():
     assert deghost.redatum(spikes, depth=15, datum=0).data[8, 45] == pytest.approx(1, abs=0.1)
 
 
-def test_a_noisy_channel_stays_in_its_place():
+def test_a_noisy_channel_is_rebuilt_and_does_not_spread():
     field = add_noise(shot(), snr=40)
     noisy, others = field.p.data.copy(), np.arange(160) != 80
     noisy[80] += 30 * field.p.peak * np.random.default_rng(0).normal(size=field.p.nt)
     up = deghost.remove_ghost(field.p.like(noisy), depth=15)
     assert error_db(up * others[:, None], field.up * others[:, None]) < -12
-    assert up.data[80].std() == pytest.approx(noisy[80].std() / 2, rel=0.05)
+    assert error_db(up * ~others[:, None], field.up * ~others[:, None]) < -12
 
 
 def test_an_iteration_that_runs_away_gives_way_to_the_linear_result(monkeypatch):
@@ -255,6 +255,5 @@ def test_an_iteration_that_runs_away_gives_way_to_the_linear_result(monkeypatch)
 def test_a_record_that_is_not_sparse_gets_the_linear_result_and_a_note():
     events = [reflection(t0, 1600, (-1) ** (n * n // 3)) for n, t0 in enumerate(np.geomspace(0.3, 1.6, 90))]
     field = model_flat_sea(events, Axis(400, 0.004), CHANNELS, depth=15.0, wavelet=WAVELET)
-    assert not sparse_field.sparseness(prepare(field.p))
     with pytest.warns(UserWarning, match="too close"):
         assert error_db(deghost.sparse_adaptive(field.p, depth=15).field, field.up) < -8

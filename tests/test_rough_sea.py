@@ -12,7 +12,7 @@ from deghost.modeling.rough_sea import model_rough_sea, wind_sea
 from deghost.modeling.wavelets import Wavelet
 from deghost.qc.measures import error_db
 from deghost.solvers.scattering import Scattering
-from deghost.solvers.stretch_operators import Stretch
+from deghost.solvers.spatial_window import SpatialWindow
 
 TIME, CHANNELS, WAVELET = Axis(200, 0.004), Axis(120, 5.0, 50.0), Wavelet(low=8, high=60)
 SEA = wind_sea(Axis(1200, 1.5, -600.0), 4.0, shortest=25, seed=1)
@@ -78,11 +78,11 @@ def test_no_wave_on_the_cones_edge_blows_up(samples):
 
 @pytest.mark.parametrize("dx", [5.0, -5.0])
 @pytest.mark.parametrize("group", [1, 3])
-def test_the_interpolated_echo_is_the_boundary_integrals(dx, group):
-    stretch = Stretch(dx, np.full(120, 20.0), 180, deghost.Water(), SEA.axes[0].values - 350, SEA.data)
-    scattering, orders = Scattering(stretch, 400 - 1j), np.arange(-12, 13)
+def test_the_interpolated_ghost_term_is_the_boundary_integrals(dx, group):
+    spatial_window = SpatialWindow(dx, np.full(120, 20.0), 180, deghost.Water(), SEA.axes[0].values - 350, SEA.data)
+    scattering, orders = Scattering(spatial_window, 400 - 1j), np.arange(-12, 13)
     omega = np.array([scattering.omegas[-3:-1].mean() - 1j], np.complex64)
-    fast, exact = scattering(omega, orders, group)[0], stretch.integral(omega, orders, group, 5.0)[0]
+    fast, exact = scattering(omega, orders, group)[0], spatial_window.integral(omega, orders, group, 5.0)[0]
     assert np.linalg.norm(fast - exact) < 0.03 * np.linalg.norm(exact)
 
 

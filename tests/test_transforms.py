@@ -6,8 +6,9 @@ from scipy import linalg, ndimage
 
 import deghost
 from deghost import Gather
-from deghost.conditioning.gaps import dead_channels, fill_dead
-from deghost.methods.shot import prepare
+from deghost.conditioning.gaps import dead_channels, design_gap_filling
+from deghost.estimation.band import dominant_period
+from deghost.estimation.noise import estimate_noise
 from deghost.physics.water import SEAWATER
 from deghost.physics.waves import vertical_wavenumber
 from deghost.qc.measures import error_db
@@ -15,13 +16,14 @@ from deghost.solvers.banded import BandSystems
 from deghost.solvers.sparse import Shrinker
 from deghost.transforms import fft, linear, taup, toeplitz
 from deghost.transforms.depth_nodes import depth_nodes
-from deghost.transforms.extension import past_ends
-from deghost.transforms.local_waves import LocalWaves, Tiles
+from deghost.transforms.extension import end_filters, past_ends
+from deghost.transforms.local_waves import LocalWaves, local_waves
 from deghost.transforms.median import median_filter
 from deghost.transforms.moveout import flatten, unflatten
 from deghost.transforms.plane_waves import PlaneWaves, band_centre
 from deghost.transforms.screen import Screen
 from deghost.transforms.smoothing import quantile, running_mean
+from deghost.transforms.tiles import Tiles
 from deghost.transforms.tiling import PLAIN, SMOOTH, Tiling
 from deghost.transforms.windows import Windows
 from support import shot
@@ -49,7 +51,8 @@ def test_tiles_give_back_a_gather_of_any_size(nx, nt, shape, seed):
 def test_filtering_some_tiles_is_filtering_the_rest_by_zero(nx, nt, seed):
     gather = Gather(normal(seed, nx, nt), dt=0.004, dx=25.0)
     tiling = Tiling.local(gather.grid, 0.016, 1500)
-    waves, tiles = LocalWaves(PlaneWaves(tiling), Tiles(tiling, gather)), Tiles(tiling, gather, predict=False).fk
+    waves = LocalWaves(PlaneWaves(tiling), Tiles(tiling, gather))
+    tiles = waves.guide.of_correction(gather).fk
     responses = normal(seed, *tiles.shape) * (normal(seed + 1, *tiles.shape[:2], 1, 1) > 0)
     chosen = {window: np.flatnonzero(own.any(axis=(1, 2))).tolist() for window, own in enumerate(responses)}
     some = waves.filter_some(gather, {w: (own, responses[w, own]) for w, own in chosen.items() if own})
@@ -84,7 +87,7 @@ def test_windows_give_back_what_they_split(length, size, overlap, tapered, seed)
 
 def test_prediction_continues_a_plane_wave():
     wave = np.exp(0.7j * np.arange(-20, 80)).astype(np.complex64)[:, None]
-    before, after = past_ends(wave[20:80], 60, 0)
+    before, after = past_ends(wave[20:80], end_filters(wave[20:80], 0), 60, 0)
     longer = np.concatenate([before, wave[20:80], after])
     assert longer[120:123] == pytest.approx(wave[80:83], abs=0.02)
     assert longer[57:60] == pytest.approx(wave[17:20], abs=0.02)
@@ -96,15 +99,15 @@ def test_slant_stack_dot_product(seed):
     f, grid = 2.0 * np.arange(10), deghost.gather.Grid(32, 0.004, 12, 12.5)
     band = band_centre(f, grid, SEAWATER, None)
     stack = taup.SlantStack(f, 12.5 * np.arange(12), np.linspace(-6e-4, 6e-4, 9), 1e6, band, 0.1)
-    slants, record = complex_normal(seed, 10, 9, 1), complex_normal(seed + 2, 10, 12, 1)
-    assert np.vdot(record, stack.inverse(slants)) == pytest.approx(
-        9e6 * np.vdot(stack.forward(record), slants), abs=0.01
+    panels, record = complex_normal(seed, 10, 9, 1), complex_normal(seed + 2, 10, 12, 1)
+    assert np.vdot(record, stack.inverse(panels)) == pytest.approx(
+        9e6 * np.vdot(stack.forward(record), panels), abs=0.01
     )
 
 
 @given(SEEDS)
 def test_screen_dot_product(seed):
-    waves = prepare(Gather(normal(seed, 40, 32), dt=0.004, dx=12.5)).waves
+    waves = local_waves(Gather(normal(seed, 40, 32), dt=0.004, dx=12.5), 0.016)
     screen, shape = Screen(waves, 15.0 + normal(seed, 40)), waves.guide.fk.shape[1:]
     a, b = complex_normal(seed, *shape), complex_normal(seed + 2, *shape)
     assert np.vdot(b, screen.reflect(a, 0)) == pytest.approx(np.vdot(screen.reflect(b, 0, adjoint=True), a), abs=0.01)
@@ -175,8 +178,10 @@ def test_moveout_flattens_a_hyperbola_and_comes_back():
 
 def test_noise_is_measured_through_the_signal():
     p = shot().p
-    noisy = prepare(p + p.like(0.01 * normal(0, *p.data.shape)))
-    assert np.median(noisy.noise("p").ambient.power) * noisy.unit**2 == pytest.approx(1e-4, rel=0.3)
+    noisy = p + p.like(0.01 * normal(0, *p.data.shape))
+    assert np.median(estimate_noise(local_waves(noisy, dominant_period(noisy)).guide).ambient.power) == pytest.approx(
+        1e-4, rel=0.3
+    )
 
 
 def test_waves_that_fade_towards_a_cables_end_leave_no_dead_channel():
@@ -194,7 +199,8 @@ def test_gram_systems_are_solved(dtype):
 def test_dead_channels_are_rebuilt_and_live_ones_kept():
     p, live = shot().p, np.ones((160, 1))
     live[[30, 70, 71, 72, 120]] = 0
-    filled = fill_dead(p * live, Tiling.local(p.grid, 0.03, 1500))
+    filled = p * live
+    design_gap_filling(filled, live[:, 0] == 0, Tiling.local(p.grid, 0.03, 1500))(filled.data)
     assert error_db(filled, p) < -40
     assert np.array_equal((filled * live).data, (p * live).data)
 

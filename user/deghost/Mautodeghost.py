@@ -1,10 +1,13 @@
 #!/usr/bin/env python3
 """Deghost with no parameters: estimate the ghost from the data, and remove it with the sensors that are there.
 
-For each gather it repairs bad weather, then finds the depth along the cable and from tile to tile, the noise, and the
-polarity and scale of Vz. A stated depth is used unless the data clearly show another. It says what it found the
-first time that each kind of result comes up. With no notch, no stated depth and no Vz, it passes the gather through.
-Check a confidence under 0.5 with sfghostqc. side=both on shot gathers assumes a layered earth.
+For each gather it attenuates spikes and swell noise, then finds the depth along the cable and from tile to tile, the
+noise, and the polarity and scale of Vz. A stated depth is used unless the data clearly show another. It says what it
+found the first time that each kind of result comes up. With no notch, no stated depth and no Vz, it passes the gather
+through. Check a confidence under 0.5 with sfghostqc. side=both on shot gathers assumes a layered earth.
+
+With design=, all of that is found on those records, and the result is linear in the input. If the input has another
+stated depth than they do, the ghost is that depth's. For AVO and 4D, add preserve=y.
 
 Example:
     sfautodeghost < p.rsf > up.rsf
@@ -13,7 +16,7 @@ Example:
 """
 
 from deghost import program
-from deghost.methods.automatic import auto_deghost
+from deghost.methods.automatic import design_automatic
 
 
 @program.main
@@ -24,7 +27,7 @@ def main(par: program.Par) -> None:
     confidence = par.string("confidence")  # output for each gather's confidence in that depth, from 0 to 1
     survey = program.gathers_or_profile(par)
     survey.process(
-        auto_deghost,
+        program.design_then_apply(design_automatic),
         {"depths": depths, "confidence": confidence},
         side=side,
         repair=repair,
@@ -34,6 +37,9 @@ def main(par: program.Par) -> None:
         vy=program.optional_crossline_velocity(par, survey),
         depth=program.optional_depth(par, survey),
         source_depth=program.source_depth(par, survey),
+        **program.design(par, survey),
+        design_vz=program.design_vz(par, survey),
+        design_vy=program.design_vy(par, survey),
         vlmo=program.moveout(par),
         fit_direct=program.direct_wave(par),
     )

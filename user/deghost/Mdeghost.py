@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
 """Remove the ghost of a flat sea from pressure alone, or from Vz alone.
 
-The default damps each local plane wave by its own noise-to-signal ratio, and also handles slanted and curved
-cables. method=regularized and method=complex are the whole-gather filters of Koene (2016), equations 1-7 and 1-8,
+The default is a windowed f-k Wiener filter, which also handles slanted and curved cables. With design=, it is
+designed on those records, and is linear in the input. For AVO and 4D, add preserve=y.
+method=regularized and method=complex are the whole-gather filters of Koene (2016), equations 1-7 and 1-8,
 which ring on long raw records. side=both removes the source's ghost in the same inversion. On shot gathers,
 side=source and side=both assume a layered earth, in which a wave leaves the source at its angle at the cable.
 
@@ -10,10 +11,11 @@ Example:
     sfshotread < shots.segy | sfdeghost > up.rsf
     sfdeghost < p.rsf depth=15 > up.rsf
     sfdeghost < p.rsf side=both depth=15 sdepth=7 > bare.rsf
+    sfdeghost < monitor.rsf design=base.rsf preserve=y > up.rsf
 """
 
 from deghost import program
-from deghost.methods.pressure.flat_sea import remove_ghost
+from deghost.methods.pressure.flat_sea import design_deghosting
 
 
 @program.main
@@ -24,13 +26,14 @@ def main(par: program.Par) -> None:
     damping = par.float("damping", 1.0)  # [>0] imaginary frequency of method=complex, in 1/s
     survey = program.gathers(par)
     survey.process(
-        remove_ghost,
+        program.design_then_apply(design_deghosting),
         method=method,
         component=component,
         eps=eps,
         damping=damping,
         water=program.water(par, survey),
         **program.ghost_depths(par, survey),
+        repair=survey.leave_repair(),
         fit_direct=program.direct_wave(par),
         **program.output_field(par, survey),
         **program.steering(par),

@@ -12,7 +12,7 @@ Example:
 """
 
 from deghost import program
-from deghost.program import slants
+from deghost.program import taup_panels
 from deghost.transforms.taup import inverse_taup, taup
 
 
@@ -25,13 +25,15 @@ def main(par: program.Par) -> None:
     damping = par.float("damping", 0.0001)  # [>0] damping, as a share of the normal equations' diagonal
     vlmo = par.float("vlmo")  # anti-alias moveout velocity in m/s; 0 for none; else from the offsets
     metres = par.float("xwin", 0.0)  # [>=0] length of a window along the cable in m; 0 for all of it
-    survey = program.sections(par, slants.has_windows) if inverse else program.gathers(par)
+    survey = program.sections(par, taup_panels.has_windows) if inverse else program.gathers(par)
     water = program.water(par, survey)
     if inverse:
-        time, channels = slants.remembered_axes(survey)
-        survey.process(lambda slanted: inverse_taup(slants.as_panel(slanted), time, channels, water=water, vlmo=vlmo))
+        time, channels = taup_panels.remembered_axes(survey)
+        survey.process(
+            lambda slanted: inverse_taup(taup_panels.as_panel(slanted), time, channels, water=water, vlmo=vlmo)
+        )
     else:
-        slants.remember_axes(survey, metres)
+        taup_panels.remember_axes(survey, metres)
         survey.process(taup, pmax=pmax, count=count, fmax=fmax, damping=damping, water=water, vlmo=vlmo, metres=metres)
 
 

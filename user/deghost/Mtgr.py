@@ -10,7 +10,7 @@ Example:
 
 from deghost import program
 from deghost.estimation.tgr import crossline_slowness
-from deghost.program import adaptive_options, slants
+from deghost.program import adaptive_options, taup_panels
 
 
 @program.main
@@ -18,7 +18,7 @@ def main(par: program.Par) -> None:
     survey = program.sections(par)
     survey.process(
         crossline_slowness,
-        slanted=slants.is_slanted(survey),
+        slanted=taup_panels.is_slanted(survey),
         ratio=adaptive_options.ratio(par),
         water=program.water(par, survey),
         vy=program.crossline_velocity(par, survey),

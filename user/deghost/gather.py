@@ -110,13 +110,13 @@ class Gather:
         """Other samples on the same coordinates."""
         return replace(self, data=data)
 
-    def require_same_grid(self, **others: "Gather | None") -> None:
+    def require_same_grid(self, of: str = "the pressure", /, **others: "Gather | None") -> None:
         for name, other in others.items():
             if other is not None and (
                 other.data.shape != self.data.shape
                 or max(abs(other.dt / self.dt - 1), abs(other.dx / self.dx - 1)) > SAME_SAMPLING
             ):
-                raise InputError(f"{name} is on another grid than the pressure; window or resample it to match")
+                raise InputError(f"{name} is on another grid than {of}; window or resample it to match")
 
     def __add__(self, other: Self) -> Self:
         return self.like(self.data + other.data)

@@ -24,7 +24,7 @@ class Claim(NamedTuple):
         return self.low <= self.value <= self.high
 
     @property
-    def verdict(self) -> str:
+    def status(self) -> str:
         return "OFF" if not self.holds else "holds" if self.reproduced else "differs from the paper"
 
     @property
@@ -61,5 +61,5 @@ def report(paths: Iterable[Path | str]) -> int:
     """Print every claim, and return how many are off."""
     claims = [claim for path in paths for claim in load(path)]
     for claim in claims:
-        print(f"{claim.verdict}: {claim.text}: {claim.value:.4g} ({claim.bounds})")
+        print(f"{claim.status}: {claim.text}: {claim.value:.4g} ({claim.bounds})")
     return sum(not claim.holds for claim in claims)

@@ -30,9 +30,7 @@ def _chapter(folder: Path) -> Iterator[str]:
         yield page.tag("h3", entry.number or entry.name)
         yield page.picture((figures / f"{entry.name}.png").read_bytes(), entry.caption)
         if entry.checked:
-            rows = (
-                (c.text, f"{c.value:.4g}", c.bounds, c.verdict) for c in claims.load(figures / f"{entry.name}.json")
-            )
+            rows = ((c.text, f"{c.value:.4g}", c.bounds, c.status) for c in claims.load(figures / f"{entry.name}.json"))
             yield page.table(("Claim", "Computed", "Expected", "Result"), rows)
 
 

@@ -4,37 +4,44 @@ It has one wavelet on all channels, and fades about as 1/r², because the source
 has hardly any other freedom, so a reflection that overlaps it stays in the record.
 """
 
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from deghost.gather import Array, Gather
+from deghost.operators.conditioning import Step
 from deghost.physics.ghost import power
 from deghost.physics.waves import phasor
 from deghost.transforms import fft
 from deghost.transforms.smoothing import quantile, running_mean
 from deghost.transforms.tapers import fade_ends, hann_step
 
-NEAR_CHANNELS = 10
-FITTED_CHANNELS = 20
+NEAR_CHANNELS, FITTED_CHANNELS = 10, 20
+"""The direct wave is sought on so many, where it still comes first, and its wavelet is stacked from so many."""
 LEAD_PERIODS, HEAD_PERIODS, WAVELET_PERIODS = 1.0, 1.5, 40.0
 """From the onset: the room ahead of it, the part that no reflection should overlap, and all of it with its bubble."""
 ONSET_OVER_BACKGROUND = 12
+"""In power. The median of ten noise traces never rises that far."""
 SLOWNESS_ERRORS = (-0.04, 0.16)
 """A wrong spacing can make the path slower or faster than water, but a faster one may be a refraction's."""
 LARGEST_SAG = 0.07
 """The squared sine of the angle between the path and the cable. A path that is more bent may be a reflection's."""
 ZOOMS = (1.0, 0.15, 0.02)
-STRETCHES, SAGS = np.linspace(-0.16, 0.16, 21), np.linspace(-0.2, 0.2, 7)
+TRIAL_ERRORS, SAGS = np.linspace(-0.16, 0.16, 21), np.linspace(-0.2, 0.2, 7)
 """What is tried around the best path so far, times the zoom."""
 LEAST_MATCH = 0.985
+"""The correlation between channels. A reflection under the direct wave lowers it."""
 DECAY_POWERS = (1.0, 4.0)
-WITNESSES = (0.2, 0.4)
+"""Of the distance. A reflection fades no faster than the first, and nothing in water as fast as the second."""
+AGREEMENT = (0.2, 0.4)
 """The shares of the fitted channels that must agree on a part of the wavelet, for it to count at all and in full."""
 STIFFNESS = 3.0
+"""How much other energy beside the direct wave holds a channel to the common path and law."""
 DELAY_NODES = (1 + np.cos(np.pi * (np.arange(6) + 0.5) / 6)) / 2
+"""Chebyshev's, within one sample."""
+WAVELET_ERROR = 0.03
+"""The share of its power by which a channel's own wavelet differs, so that no one channel decides."""
 
 
 class DirectPath(NamedTuple):
@@ -72,24 +79,24 @@ def _follow(p: Gather, lags: Array, period: float) -> DirectPath | None:
 
     lead, size = round(LEAD_PERIODS * period), round((LEAD_PERIODS + HEAD_PERIODS) * period)
 
-    def path(stretch: float, sag: float, channels: Array | slice) -> Array:
-        return onset + (1 + stretch) * lags[channels] + sag * bend[channels]
+    def path(error: float, sag: float, channels: Array | slice) -> Array:
+        return onset + (1 + error) * lags[channels] + sag * bend[channels]
 
     def heads_along(onsets: Array) -> Array:
         return _aligned(traces, onsets - lead, size) * fade_ends(size, period / 2)
 
-    stretch, sag = 0.0, 0.0
+    error, sag = 0.0, 0.0
     for zoom in ZOOMS:
-        stretches, sags = stretch + zoom * STRETCHES, np.maximum(sag + zoom * SAGS, 0)
-        shifts = np.outer(sags - sag, bend[near]), np.outer(lags[near], stretches - stretch)
-        row, column = divmod(_stack_power(heads_along(path(stretch, sag, near)), *shifts).argmax(), len(stretches))
-        stretch, sag = stretches[column], sags[row]
+        errors, sags = error + zoom * TRIAL_ERRORS, np.maximum(sag + zoom * SAGS, 0)
+        shifts = np.outer(sags - sag, bend[near]), np.outer(lags[near], errors - error)
+        row, column = divmod(_stack_power(heads_along(path(error, sag, near)), *shifts).argmax(), len(errors))
+        error, sag = errors[column], sags[row]
         # Closer looks move the path by less than this.
         leeway = 0.04 * zoom if zoom > ZOOMS[-1] else 0.0
-        if sag - leeway > LARGEST_SAG or not SLOWNESS_ERRORS[0] - leeway < stretch < SLOWNESS_ERRORS[1] + leeway:
+        if sag - leeway > LARGEST_SAG or not SLOWNESS_ERRORS[0] - leeway < error < SLOWNESS_ERRORS[1] + leeway:
             return None
 
-    onsets, heads = path(stretch, sag, slice(None)), heads_along(path(stretch, sag, near))
+    onsets, heads = path(error, sag, slice(None)), heads_along(path(error, sag, near))
     units = _unit(heads)
     wavelet = _unit(units.sum(axis=0))
     matches = units @ wavelet
@@ -160,63 +167,64 @@ def _aligned(traces: Array, starts: Array, size: int) -> Array:
     return _delayed(_cut(traces, whole - 8, room) * fade_ends(room, 6), whole - starts)[:, 8 : 8 + size]
 
 
-def subtract_direct(traces: Array, path: DirectPath) -> None:
-    """Fit the direct wave on any sensor of the cable that `path` was found on, and take it out in place."""
+def subtract_direct(traces: Array, path: DirectPath) -> Step:
+    """In place, on any sensor of the cable that `path` was found on. The step does the same to other records."""
     nt = traces.shape[1]
     lead, size = round(LEAD_PERIODS * path.period), fft.fast_length(round(WAVELET_PERIODS * path.period))
     starts, amplitudes = path.onsets - lead, path.amplitudes.astype(np.float32)[:, None]
     near = np.argsort(starts, kind="stable")[:FITTED_CHANNELS]
-    heard = (starts[near, None] + np.arange(size) < nt) & traces[near].any(axis=1, keepdims=True)
-    wavelet = _common_wavelet(_aligned(traces[near], starts[near], size), amplitudes[near] * heard, path.period)
-    wavelet *= hann_step(np.arange(size), -1, lead / 2) * hann_step(np.arange(size), size, size / 2)
+    is_recorded = (starts[near, None] + np.arange(size) < nt) & traces[near].any(axis=1, keepdims=True)
+    weights = _stack_weights(_aligned(traces[near], starts[near], size), amplitudes[near] * is_recorded, path.period)
+    weights *= hann_step(np.arange(size), -1, lead / 2) * hann_step(np.arange(size), size, size / 2)
     head = round((LEAD_PERIODS + 2 * HEAD_PERIODS) * path.period)
-    size = min(fft.fast_length(max(int(np.flatnonzero(wavelet).max(initial=0)) + 1, head) + 8), size)
-    wavelet = wavelet[:size]
+    size = min(fft.fast_length(max(int(np.flatnonzero(weights.any(axis=0)).max(initial=0)) + 1, head) + 8), size)
+    whole, length = np.floor(starts).astype(int), min(size, nt)
+    firsts = whole.clip(0, nt - length)
+
+    def stacked(traces: Array) -> tuple[Array, Array]:
+        """The wavelet, and what it leaves of each channel's first pulse."""
+        wavelet = (weights[:, :size] * _aligned(traces[near], starts[near], size)).sum(axis=0)
+        return wavelet, _aligned(traces, starts, head) - amplitudes * wavelet[:head]
 
     # A real cable departs a little from the path and the law. That is followed where the direct wave stands alone.
+    wavelet, missed = own = stacked(traces)
     shapes = np.stack([wavelet, np.gradient(wavelet)])
-    missed = _aligned(traces, starts, head) - amplitudes * wavelet[:head]
-    bases = _unit(shapes[:, :head])
-    along = missed @ bases.T
-    other = np.square(missed - along @ bases).sum(axis=1, keepdims=True)
-    own = np.square(amplitudes * np.linalg.norm(wavelet[:head]))
-    along *= own / (own + STIFFNESS * (other + 0.25 * np.square(along).sum(axis=1, keepdims=True)) + np.float32(1e-36))
-    weights = along / (np.linalg.norm(shapes[:, :head], axis=1) + np.float32(1e-30))
-    weights[:, :1] += amplitudes
-    whole = np.floor(starts).astype(int)
-    waves, length = _delayed_sums(shapes, weights, starts - whole), min(size, nt)
-    firsts = whole.clip(0, nt - length)
-    sticks_out = firsts != whole
-    if sticks_out.any():
-        waves[sticks_out] = _cut(waves[sticks_out], (firsts - whole)[sticks_out], size)
-    _runs(traces, length)[np.arange(len(traces)), firsts] -= waves[:, :length]
+    shapes /= np.linalg.norm(shapes[:, :head], axis=1, keepdims=True) + np.float32(1e-30)
+    along, energy = missed @ shapes[:, :head].T, np.square(amplitudes * np.linalg.norm(wavelet[:head]))
+    other = np.square(missed).sum(axis=1, keepdims=True) - 0.75 * np.square(along).sum(axis=1, keepdims=True)
+    shares = energy / (energy + STIFFNESS * np.abs(other) + np.float32(1e-36))
+
+    def subtract(traces: Array, fit: tuple[Array, Array] | None = None) -> None:
+        wavelet, missed = fit or stacked(traces)
+        factors = np.hstack([amplitudes, shares * (missed @ shapes[:, :head].T)])
+        waves = _cut(_delayed_sums(np.vstack([wavelet, shapes]), factors, starts - whole), firsts - whole, length)
+        _runs(traces, length)[np.arange(len(traces)), firsts] -= waves
+
+    subtract(traces, own)
+    return subtract
 
 
-def _delayed_sums(shapes: Array, weights: Array, fractions: Array) -> Array:
-    """`weights @ shapes`, each row delayed by its fraction of a sample. A few delays give all others as polynomials."""
-    shares = (np.vander(fractions, len(DELAY_NODES)) @ _from_nodes()).astype(np.float32)
+def _delayed_sums(shapes: Array, factors: Array, fractions: Array) -> Array:
+    """`factors @ shapes`, each row delayed by its fraction of a sample. A few delays give all others as polynomials."""
+    shares = (np.vander(fractions, len(DELAY_NODES)) @ np.linalg.inv(np.vander(DELAY_NODES))).astype(np.float32)
     delayed = _delayed(shapes[:, None], DELAY_NODES).reshape(-1, shapes.shape[1])
-    return (weights[..., None] * shares[:, None]).reshape(len(weights), -1) @ delayed
+    return (factors[..., None] * shares[:, None]).reshape(len(factors), -1) @ delayed
 
 
-@cache
-def _from_nodes() -> Array:
-    return np.linalg.inv(np.vander(DELAY_NODES))
-
-
-def _common_wavelet(traces: Array, amplitudes: Array, period: float) -> Array:
-    """The least-squares wavelet, in which each sample counts by how little else arrives with it."""
+def _stack_weights(traces: Array, amplitudes: Array, period: float) -> Array:
+    """For the least-squares wavelet, in which each sample counts by how little else arrives with it."""
 
     def level(values: Array) -> Array:
         return running_mean(running_mean(np.square(values, dtype=float), round(period / 2), -1), round(period), -1)
 
-    def stack(others: Array) -> tuple[Array, Array]:
+    def weigh(others: Array) -> tuple[Array, Array]:
         weights = amplitudes / (others + 1e-40)
         certainty = (weights * amplitudes).sum(axis=0) + 1e-30
-        return (weights * traces).sum(axis=0) / certainty, certainty
+        return weights / certainty, certainty
 
-    wavelet, certainty = stack(level(traces))
-    witnesses = level(wavelet * np.sqrt(certainty)) / len(traces)
-    wavelet = stack(level(traces - amplitudes * wavelet) + 0.03 * level(amplitudes * wavelet))[0]
+    weights, certainty = weigh(level(traces))
+    wavelet = (weights * traces).sum(axis=0)
+    agreement = level(wavelet * np.sqrt(certainty)) / len(traces)
+    weights = weigh(level(traces - amplitudes * wavelet) + WAVELET_ERROR * level(amplitudes * wavelet))[0]
     is_head = hann_step(np.arange(len(wavelet)) / period - LEAD_PERIODS, HEAD_PERIODS, HEAD_PERIODS / 2)
-    return (wavelet * np.maximum(hann_step(witnesses, *WITNESSES), is_head)).astype(np.float32)
+    return (weights * np.maximum(hann_step(agreement, *AGREEMENT), is_head)).astype(np.float32)

@@ -11,14 +11,23 @@ from deghost.transforms.smoothing import quantile, sampled
 from deghost.transforms.tapers import fade_ends, hann
 
 SAMPLED_CHANNELS = 64
+"""Enough for a mean spectrum."""
 BLOCKS = 12
+"""Within one of so many pieces, a record's level is nearly even."""
 BAND_LOSS = 1e-4
+"""The share of the signal's energy that may lie over the highest frequency."""
 BAND_STEPS = 16
+"""That frequency is rounded up to one of so many, for gathers to share operators."""
 
 
 def sample_traces(gather: Gather, count: int = SAMPLED_CHANNELS) -> Array:
     traces = gather.data.reshape(-1, gather.nt)
     return traces[sampled(len(traces), count)].astype(float)
+
+
+def unit_of(gather: Gather) -> float:
+    """A power of two near the peak. Dividing by it changes no digits, and keeps squares within single precision."""
+    return float(2.0 ** np.round(np.log2(gather.peak)))
 
 
 def dominant_period(gather: Gather) -> float:
@@ -42,9 +51,9 @@ def mean_spectrum(gather: Gather, average: Callable[..., Array] = np.mean) -> tu
     return fft.rfftfreq(gather.nt, gather.dt), average(power(fft.rfft(traces)), axis=0) / gather.nt
 
 
-def highest_frequency(gather: Gather, noise: Callable[[Array], Array], loss: float = BAND_LOSS) -> float:
-    """Where the signal ends, in Hz: rounded up to one of a few steps, for gathers to share operators."""
-    f, heard = mean_spectrum(gather)
-    above = np.cumsum(np.maximum(heard - 2 * noise(f), 0))
+def highest_frequency(gather: Gather, noise: Callable[[Array], Array]) -> float:
+    """Where the signal ends, in Hz."""
+    f, observed = mean_spectrum(gather)
+    above = np.cumsum(np.maximum(observed - 2 * noise(f), 0))
     step = 1 / (2 * gather.dt) / BAND_STEPS
-    return float(step * min(f[np.searchsorted(above, (1 - loss) * above[-1])] // step + 1, BAND_STEPS))
+    return float(step * min(f[np.searchsorted(above, (1 - BAND_LOSS) * above[-1])] // step + 1, BAND_STEPS))

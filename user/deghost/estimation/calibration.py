@@ -1,4 +1,4 @@
-"""The scale of Vz and the sea's reflectivity, from the witnesses of a ghost that has been found."""
+"""The scale of Vz and the sea's reflectivity, from the local spectra of a ghost that has been found."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import numpy as np
 from deghost.estimation.ghost_scan import GhostScan
 from deghost.estimation.vz_check import match_vz
 from deghost.gather import Array, Gather
-from deghost.physics.ghost import delayed_echo, power, pressure_ghost, velocity_ghost
+from deghost.physics.ghost import delayed_ghost_term, power, pressure_ghost, velocity_ghost
 from deghost.transforms.tapers import hann_step
 
 ROUGH_GAIN, LIKELY_POLARITY = (0.2, 3.0), 0.1
@@ -41,22 +41,24 @@ def calibrate(scan: GhostScan, depths: Array, polarity: int) -> Calibration:
     """
     on_p, on_vz, cross, *on_vy = scan.sensors
     cosine, reflected = (
-        scan.witnesses.cosine[:, None],
-        delayed_echo(2 * np.pi * scan.f, scan.delays_at(depths)[:, None], 1),
+        scan.spectra.cosine[:, None],
+        delayed_ghost_term(2 * np.pi * scan.f, scan.delays_at(depths)[:, None], 1),
     )
     even = scan.weights_over_tow_noise / (on_p + on_vz * (on_p.sum() / on_vz.sum()) / cosine**2 + 1e-30)
     weights = even * reflected.imag**4
     wanted = (weights * on_p * power(velocity_ghost(reflected) * cosine)).sum(axis=1, dtype=float)
     # What a wave from the side lacks on Vz, it has on Vy.
     motion = on_vz * power(pressure_ghost(reflected)) + sum(on_vy) * power(velocity_ghost(reflected))
-    heard = (weights * motion).sum(axis=1, dtype=float)
-    says = scan.witnesses.cosine**8 * scan.witnesses.clarity**0.5 * scan.weights_over_tow_noise.sum(axis=1) + 1e-30
-    low, gain, high = _quantiles(np.log((wanted + 1e-300) / (heard + 1e-300)) / 2, says, (0.2, SHARE_BELOW, 0.7))
+    observed = (weights * motion).sum(axis=1, dtype=float)
+    wave_weights = scan.spectra.cosine**8 * scan.spectra.clarity**0.5 * scan.weights_over_tow_noise.sum(axis=1) + 1e-30
+    low, gain, high = _quantiles(
+        np.log((wanted + 1e-300) / (observed + 1e-300)) / 2, wave_weights, (0.2, SHARE_BELOW, 0.7)
+    )
     error = max(high - low, LEAST_ERROR)
     factor = polarity * float(np.exp(gain * hann_step(abs(gain), error, 2 * error)))
 
     scale = factor / cosine
-    both, flux = ((says @ (even * part)).sum() for part in (on_p + scale**2 * on_vz, 2 * scale * cross.real))
+    both, flux = ((wave_weights @ (even * part)).sum() for part in (on_p + scale**2 * on_vz, 2 * scale * cross.real))
     return Calibration(factor, float(np.sqrt(np.clip((both + flux) / (both - flux + 1e-300), 0, 1))))
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deghost.gather import Array
-from deghost.physics.ghost import delayed_echo, power, pressure_ghost, velocity_ghost
+from deghost.physics.ghost import delayed_ghost_term, power, pressure_ghost, velocity_ghost
 
 
 class Trial(NamedTuple):
@@ -26,7 +26,7 @@ class Trial(NamedTuple):
 
     def ghosts(self, omega: Array) -> tuple[Array, Array, Array]:
         """The ghosts of P and of Vz, and the sum of all three sensors' squared responses."""
-        reflected = delayed_echo(omega, self.delay, self.r0)
+        reflected = delayed_ghost_term(omega, self.delay, self.r0)
         on_p, on_z = pressure_ghost(reflected), velocity_ghost(reflected)
         return on_p, on_z, power(on_p) * (1 + self.crossline**2) + power(on_z) * self.vertical**2 + np.float32(1e-4)
 

@@ -11,15 +11,15 @@ from deghost.physics.ghost import ghost_delay, power
 from deghost.physics.water import Water
 from deghost.transforms.parallel import thread_map
 from deghost.transforms.peaks import vertex
-from deghost.transforms.slant_panels import Cells
 from deghost.transforms.tapers import hann_step
+from deghost.transforms.taup_panels import Cells
 
 STEEPEST = np.radians(80)
 DELAYS_PER_PERIOD = 10
 REFLECTIVITIES = np.linspace(0.6, 1, 9, dtype=np.float32)
 AROUND = np.array([-1, 0, 1])[:, None, None]
-TRUSTED_FIT = (0.7, 0.9)
-TRUSTED_GAIN = (0.02, 0.2)
+GOOD_FIT = (0.7, 0.9)
+GOOD_GAIN = (0.02, 0.2)
 
 
 @dataclass(frozen=True)
@@ -58,13 +58,13 @@ class Model:
     y_weights: Array
 
     def obliquity(self, angle: Array, cosine: Array | None = None) -> Array:
-        cosine = self.cells.slants.cosine[:, None] if cosine is None else cosine
+        cosine = self.cells.taup.cosine[:, None] if cosine is None else cosine
         return np.cos(angle) * (1 if self.fk else cosine)
 
     def trial(self, delay: Array, angle: Array, r0: Array | float, f: Array, cosine: Array | None = None) -> Trial:
         """`cosine` is that of the inline angle; by default, the arrays are cells."""
-        cosine = self.cells.slants.cosine[:, None] if cosine is None else cosine
-        on_z, on_y = (np.interp(f, self.cells.slants.f, w).astype(np.float32) for w in (self.z_weights, self.y_weights))
+        cosine = self.cells.taup.cosine[:, None] if cosine is None else cosine
+        on_z, on_y = (np.interp(f, self.cells.taup.f, w).astype(np.float32) for w in (self.z_weights, self.y_weights))
         vertical, crossline = self.obliquity(angle, cosine)[..., None], (np.sin(angle) * cosine)[..., None]
         return Trial(delay[..., None], np.asarray(r0, np.float32)[..., None], vertical * on_z, crossline * on_y)
 
@@ -75,7 +75,7 @@ def pick(model: Model, panels: list[Array], search: Search, depth: Depth, keep_c
     deepest = float(np.max(depth) + (np.max(depth) / 3 if search.margin is None else search.margin))
     picks = _search(model, spectra, search, deepest, keep_costs)
     if search.refine:
-        picks = _distrust_weak(picks, model, power(spectra[0]).sum(axis=-1), float(np.mean(depth)))
+        picks = _shrink_weak_picks(picks, model, power(spectra[0]).sum(axis=-1), float(np.mean(depth)))
     if search.reflectivity:
         return picks, _best_reflectivity(model, spectra, picks)
     return picks, np.full_like(picks.delay, model.water.r0)
@@ -99,7 +99,7 @@ def _search(model: Model, spectra: list[Array], search: Search, deepest: float, 
         side = np.where(agreement < 0, -1, 1).astype(np.float32)
         products = spectral_products(p, z, rest[0] * side[..., None] if rest else None)
         energy = np.sum([np.vecdot(one, one).real for one in (p, z, *rest)], axis=0) + np.float32(1e-20)
-        cosine = cells.slants.cosine[index]
+        cosine = cells.taup.cosine[index]
         # A trace also holds the waves of its neighbours, whose delays may be longer.
         delays = np.linspace(0, longest * max(cosine, 0.4), count + 1, dtype=np.float32)[1:]
         trial = model.trial(delays[:, None], angles, model.water.r0, cells.f, cosine)
@@ -117,18 +117,18 @@ def _search(model: Model, spectra: list[Array], search: Search, deepest: float, 
             angle = angle + vertex(*by_angle) * angles[1]
         inline_cost = 1 - fit[..., 0].max(axis=-1)
         gain = 1 - (1 - best) / np.maximum(inline_cost, 1e-6)
-        confidence = hann_step(best, *TRUSTED_FIT) * (cosine > 0)
+        confidence = hann_step(best, *GOOD_FIT) * (cosine > 0)
         if search.refine:
-            angle = angle * hann_step(gain, *TRUSTED_GAIN)
+            angle = angle * hann_step(gain, *GOOD_GAIN)
         return Picks(delay, angle * side, confidence, 1 - fit if keep_costs else fit[..., :0, :0].copy())
 
-    found = thread_map(one_slowness, range(cells.slants.px.n))
+    found = thread_map(one_slowness, range(cells.taup.px.n))
     return Picks(*(np.stack(parts, axis=1).astype(np.float32) for parts in zip(*found, strict=True)))
 
 
-def _distrust_weak(picks: Picks, model: Model, energy: Array, nominal: float) -> Picks:
-    """A weak pick becomes an inline wave, at the depth that the strong picks of its stretch agree on."""
-    inline = np.maximum(model.cells.slants.cosine[:, None], 0.2)
+def _shrink_weak_picks(picks: Picks, model: Model, energy: Array, nominal: float) -> Picks:
+    """A weak pick becomes an inline wave, at the depth that the strong picks of its spatial window agree on."""
+    inline = np.maximum(model.cells.taup.cosine[:, None], 0.2)
     per_metre = ghost_delay(1.0, model.water, inline)
     depths = (picks.delay / (per_metre * np.cos(picks.angle))).reshape(len(energy), -1)
     order = depths.argsort(axis=1)

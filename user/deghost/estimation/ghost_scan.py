@@ -1,4 +1,4 @@
-"""How well a ghost from each trial depth explains each witness, with no knowledge of the wavelet."""
+"""How well a ghost from each trial depth explains each local spectrum, with no knowledge of the wavelet."""
 
 from typing import NamedTuple
 
@@ -6,10 +6,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial import legendre
 
+from deghost.estimation.local_spectra import LocalSpectra
 from deghost.estimation.vz_check import over_tow_noise
-from deghost.estimation.witnesses import Witnesses
 from deghost.gather import Array
-from deghost.physics.ghost import delayed_echo, ghost_delay, power, pressure_ghost
+from deghost.physics.ghost import delayed_ghost_term, ghost_delay, power, pressure_ghost
 from deghost.physics.water import Water
 from deghost.physics.waves import phasor
 from deghost.transforms.parallel import lazy
@@ -24,8 +24,8 @@ CLIFF = (0.25, 15.0)
 """A spectrum that falls for good within this many cycles a period by this many dB has met a recording filter."""
 LOWEST_CLIFF = 1.5
 WIDEST_COSINE = 0.45
-HEARD_BY = 0.02
-"""The share of the witnesses that must be clear of the noise at a frequency."""
+LEAST_SUPPORT = 0.02
+"""The share of the local spectra that must be clear of the noise at a frequency."""
 
 
 class Fits(NamedTuple):
@@ -36,26 +36,26 @@ class Fits(NamedTuple):
     weight: Array
 
     def pooled(self, members: Array) -> "Fits":
-        """Sums over the witnesses, with the weights `members` by (..., witness)."""
+        """Sums over the local spectra, with the weights `members` by (..., local spectrum)."""
         return Fits(*(members.astype(np.float32) @ part for part in self))
 
 
 class GhostScan:
     """Trial `depths` run from where the first notch enters the band, or an octave past it for Vz, to `deepest` m."""
 
-    def __init__(self, witnesses: Witnesses, period: float, deepest: float, water: Water) -> None:
-        self.witnesses, self.stretches, self.water = witnesses, witnesses.stretches, water
-        # Steep, clear waves are the best witnesses: wide angles bring guided waves and the groups' own response.
-        self.emphasis = witnesses.cosine**8 * witnesses.clarity
-        weights = witnesses.weights * self.emphasis[:, None]
-        band = _usable_band(witnesses.f, _mean_shape(witnesses.levels, weights), weights.sum(axis=0), period)
-        self.f, self.levels, self.weights = witnesses.f[band], witnesses.levels[:, band], witnesses.weights[:, band]
-        self.sensors = [values[:, band] for values in witnesses.sensors]
+    def __init__(self, spectra: LocalSpectra, period: float, deepest: float, water: Water) -> None:
+        self.spectra, self.spatial, self.water = spectra, spectra.spatial, water
+        # Steep, clear waves are the best local spectra: wide angles bring guided waves and the groups' own response.
+        self.emphasis = spectra.cosine**8 * spectra.clarity
+        weights = spectra.weights * self.emphasis[:, None]
+        band = _usable_band(spectra.f, _mean_shape(spectra.levels, weights), weights.sum(axis=0), period)
+        self.f, self.levels, self.weights = spectra.f[band], spectra.levels[:, band], spectra.weights[:, band]
+        self.sensors = [values[:, band] for values in spectra.sensors]
         self.weights_over_tow_noise = self.weights * over_tow_noise(self.f, period)
         per_metre = float(ghost_delay(1.0, water))
         self.shallowest, self.deepest = 1 / (per_metre * self.f[-1]), deepest
-        shifts = np.round(-np.log(witnesses.cosine) / STEP).astype(int)
-        lowest = self.shallowest / (2.5 if witnesses.sensors else 1)
+        shifts = np.round(-np.log(spectra.cosine) / STEP).astype(int)
+        lowest = self.shallowest / (2.5 if spectra.sensors else 1)
         steps = np.arange(
             *(int(np.log(end / (period * water.vel)) // STEP) for end in (lowest, 2.05 * max(deepest, lowest)))
         )
@@ -64,33 +64,33 @@ class GhostScan:
         self._delays = per_metre * self.depths[0] * np.exp(STEP * np.arange(-shifts.max(), len(steps)))
         self._starts = shifts.max() - shifts
 
-    def by_stretch(self, evenly: float = 0.0) -> Array:
-        """As (stretch, witness), for `Fits.pooled`. With `evenly` 1, the late record counts as much as the early."""
-        emphasis = (self.witnesses.cosine**4 * (self.witnesses.cosine > WIDEST_COSINE)) ** evenly * self.emphasis ** (
+    def by_spatial_window(self, evenly: float = 0.0) -> Array:
+        """As (spatial window, wave), for `Fits.pooled`. With `evenly` 1, late waves count as much as early ones."""
+        emphasis = (self.spectra.cosine**4 * (self.spectra.cosine > WIDEST_COSINE)) ** evenly * self.emphasis ** (
             1 - evenly
         )
-        return (self.witnesses.stretch == np.c_[: len(self.stretches)]) * emphasis
+        return (self.spectra.spatial_window == np.c_[: len(self.spatial)]) * emphasis
 
     def without(self, levels: Array, depths: Array, strength: float) -> Array:
         """`levels` with that share of a ghost's pattern taken out."""
         return levels - np.float32(strength) * log_ghost(self.f, self.delays_at(depths))
 
     def delays_at(self, depths: Array) -> Array:
-        """For each witness, from one depth or from one for each stretch."""
-        own = np.broadcast_to(depths, len(self.stretches))[self.witnesses.stretch]
-        return ghost_delay(own, self.water, self.witnesses.cosine)
+        """For each local spectrum, from one depth or from one for each spatial window."""
+        own = np.broadcast_to(depths, len(self.spatial))[self.spectra.spatial_window]
+        return ghost_delay(own, self.water, self.spectra.cosine)
 
     def _by_depth(self, by_delay: Array) -> Array:
         return sliding_window_view(by_delay, len(self.depths), axis=1)[np.arange(len(by_delay)), self._starts]
 
-    def arch(self, levels: Array) -> Array:
-        """The wavelet, its filters and absorption all arch the spectrum, and only a notch makes a valley in it."""
+    def spectral_trend(self, levels: Array) -> Array:
+        """The wavelet, its filters and absorption all make the spectrum concave. Only a notch makes a valley."""
         shape = _mean_shape(levels, self.weights * self.emphasis[:, None])
         return _upper_hull(np.log(self.f), shape @ boxcar(len(self.f), 3)).astype(np.float32)
 
     @lazy
     def _regression(self) -> tuple[Array, Array, Array]:
-        """What all fits share: the patterns, each witness's trends, and the patterns' size off those."""
+        """What all fits share: the patterns, each local spectrum's trends, and the patterns' size off those."""
         weights, patterns, terms = self.weights, log_ghost(self.f, self._delays), TREND_DEGREE + 1
         trends = legendre.legvander(np.linspace(-1, 1, len(self.f)), TREND_DEGREE).astype(np.float32)
         products = (trends[:, :, None] * trends[:, None]).reshape(len(trends), -1)
@@ -102,7 +102,7 @@ class GhostScan:
         return patterns, basis, self._by_depth(size).clip(0, np.inf)
 
     def notches(self, ripple: Array) -> Fits:
-        """Of log spectra without the wavelet. Each witness also has a trend of its own."""
+        """Of log spectra without the wavelet. Each local spectrum also has a trend of its own."""
         (patterns, basis, size), ripple = self._regression, _less_mean(ripple, self.weights)
         off_trends = self.weights * ripple - np.einsum("wt,wtf->wf", np.vecdot(basis, ripple[:, None]), basis)
         return Fits(self._by_depth(off_trends @ patterns.T), size, self.weights.sum(axis=1, keepdims=True))
@@ -130,7 +130,7 @@ class GhostScan:
 
 def log_ghost(f: Array, delays: Array, floor: float = NOTCH_FLOOR) -> Array:
     """The log power of a ghost, as (delay, frequency)."""
-    return np.log(power(pressure_ghost(delayed_echo(2 * np.pi * f, delays[:, None], 1.0))) + np.float32(floor))
+    return np.log(power(pressure_ghost(delayed_ghost_term(2 * np.pi * f, delays[:, None], 1.0))) + np.float32(floor))
 
 
 def _less_mean(values: Array, weights: Array) -> Array:
@@ -138,16 +138,18 @@ def _less_mean(values: Array, weights: Array) -> Array:
 
 
 def _mean_shape(levels: Array, weights: Array) -> Array:
-    """The mean log spectrum. Summing mean slopes leaves no step where a witness drops out."""
+    """The mean log spectrum. Summing mean slopes leaves no step where a local spectrum drops out."""
     slopes = (np.diff(levels) * weights[:, 1:]).sum(axis=0) / (weights[:, 1:].sum(axis=0) + 1e-30)
     return np.concatenate([[0], np.cumsum(slopes)])
 
 
-def _usable_band(f: Array, shape: Array, heard: Array, period: float) -> slice:
+def _usable_band(f: Array, shape: Array, observed: Array, period: float) -> slice:
     beyond, reach = np.maximum.accumulate(shape[::-1])[::-1], max(round(CLIFF[0] / period / (f[1] - f[0])), 1)
     cliffs = np.flatnonzero(beyond[:-reach] - beyond[reach:] > CLIFF[1] * np.log(10) / 10) + reach // 2
     cliffs = cliffs[f[cliffs] * period > LOWEST_CLIFF]
-    return slice(max(min([np.count_nonzero(heard >= HEARD_BY * heard.max()), *cliffs[:1]]), 2 * TREND_DEGREE))
+    return slice(
+        max(min([np.count_nonzero(observed >= LEAST_SUPPORT * observed.max()), *cliffs[:1]]), 2 * TREND_DEGREE)
+    )
 
 
 def _upper_hull(x: Array, y: Array) -> Array:

@@ -4,23 +4,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deghost.gather import Array, Gather
+from deghost.estimation.band import highest_frequency, sample_traces
+from deghost.gather import Array, Gather, Spread
 from deghost.physics.ghost import power
-from deghost.physics.water import Water
 from deghost.transforms import fft
-from deghost.transforms.local_waves import Tiles
-from deghost.transforms.plane_waves import alias_frequency
+from deghost.transforms.parallel import lazy
 from deghost.transforms.smoothing import quantile
 from deghost.transforms.tapers import hann, hann_step
+from deghost.transforms.tiles import Tiles
 from deghost.transforms.tiling import Tiling
 
 QUANTILE = 0.25
+"""Over wavenumber. Signal seldom fills more than the rest."""
 BIAS = 1.45
 """The least of several low quantiles is this much under the mean."""
-OWN_SHARE = 0.01
-"""Of a tile's own low quantile, where that may be diffractions or aliases as well as noise."""
 ENOUGH_CHANNELS = 12
+"""On fewer, signal fills all wavenumbers, and less of the quantile is noise."""
+SENSOR_ERROR = 0.01
+"""The share of the signal's power that counts as noise on each sensor, so that clean ones count alike."""
 BLOCK_PERIODS = 8
+"""Short enough to fit ahead of a profile's first arrival."""
 AHEAD = (0.1, 0.01)
 """Shares of the loudest level under which a trace's start may be, and surely is, noise ahead of the arrivals."""
 HIDDEN_NOISE = 0.03
@@ -42,7 +45,7 @@ class NoiseSpectrum(NamedTuple):
 
 
 class Noise(NamedTuple):
-    """The steady part, and all of it as f-k power by (window, stretch, 1, coarse frequency)."""
+    """As a spectrum, and as f-k power by (window, spatial window, 1, coarse frequency)."""
 
     ambient: NoiseSpectrum
     by_tile: Array
@@ -56,22 +59,48 @@ def known_noise(spectrum: NoiseSpectrum, tiling: Tiling) -> Noise:
     return Noise(spectrum, tiling.noise_gain()[..., None, None] * spectrum.at(_coarse_frequencies(tiling)))
 
 
-def estimate_noise(tiles: Tiles, water: Water, live: Array | None = None) -> Noise:
+def estimate_noise(tiles: Tiles) -> Noise:
     """In a tile, signal fills few wavenumbers and noise fills them all, so a low quantile is noise.
 
-    Scattered waves fill them too, but fade with time: the steady noise is that of each stretch's quietest tile.
+    Scattered waves fill them too, but fade with time: the noise is that of each spatial window's quietest tile.
     """
-    tiling, f = tiles.tiling, _coarse_frequencies(tiles.tiling)
+    tiling, data = tiles.tiling, tiles.record.data
     by_cell = np.sort(tiles.smooth_power.swapaxes(-1, -2))
     own = by_cell[..., int(QUANTILE * by_cell.shape[-1])] * min(tiling.grid.nx / ENOUGH_CHANNELS, 1) ** 2
-    gain = tiling.noise_gain(live)[..., None]
     # A mute is not quiet noise.
-    is_filled = gain >= 0.5 * gain.max(axis=0)
-    steady = BIAS * np.where(is_filled, own / (gain + 1e-9), np.inf).min(axis=0)
-    # Where most wavenumbers lie outside the water's cone, the quantile is noise alone, and follows bursts of swell.
-    share = hann_step(f / alias_frequency(tiling.grid.dx, water), 0.6, 0.3)
-    by_tile = np.maximum(steady * gain, share * own) + OWN_SHARE * own
-    return Noise(NoiseSpectrum(f, quantile(steady)), by_tile[:, :, None])
+    gain = tiling.noise_gain(None if data[:, [0, -1]].all() else data != 0)[..., None]
+    steady = BIAS * np.where(gain >= 0.5 * gain.max(axis=0), own / (gain + 1e-9), np.inf).min(axis=0)
+    return Noise(NoiseSpectrum(_coarse_frequencies(tiling), quantile(steady)), (steady * gain)[:, :, None])
+
+
+class Sensor:
+    """A design record's tiles, and what is measured on them when it is first asked for."""
+
+    def __init__(self, tiles: Tiles, noise: Noise | None = None) -> None:
+        self.tiles = tiles
+        if noise:
+            self.noise = noise
+
+    @lazy
+    def noise(self) -> Noise:
+        return estimate_noise(self.tiles)
+
+    @lazy
+    def fmax(self) -> float:
+        """Where the signal ends, in Hz."""
+        return highest_frequency(self.tiles.record, self.noise.ambient.at)
+
+
+def middle_sensor(tiling: Tiling, spread: Spread) -> Sensor:
+    """One cable stands for all."""
+    return Sensor(Tiles(tiling, spread.cables()[len(spread.data) // 2]))
+
+
+def relative_weights(p: Sensor, motion: Sensor, f: Array) -> Array:
+    """By frequency, the gain that brings a motion sensor's noise down to that of P, and never above 1."""
+    error = SENSOR_ERROR * np.square(sample_traces(p.tiles.record)).mean() + 1e-60
+    on_p, on_motion = (sensor.noise.ambient.at(f) + error for sensor in (p, motion))
+    return np.sqrt(np.minimum(on_p / on_motion, 1), dtype=np.float32)
 
 
 def noise_by_trace(record: Gather, period: float) -> NoiseSpectrum:
@@ -80,11 +109,11 @@ def noise_by_trace(record: Gather, period: float) -> NoiseSpectrum:
     blocks, taper = record.data[:, : record.nt // size * size].reshape(record.nx, -1, size), hann(size)
     spectra = power(fft.rfft(blocks * taper)) / (taper @ taper)
     levels = np.where((blocks != 0).mean(axis=-1) > 0.9, spectra.mean(axis=-1), np.inf)
-    heard = np.flatnonzero(np.isfinite(levels).any(axis=1))
-    if not len(heard):
+    observed = np.flatnonzero(np.isfinite(levels).any(axis=1))
+    if not len(observed):
         return NoiseSpectrum(np.zeros(1), np.zeros(1))
-    levels, loudest = levels[heard], spectra[heard].mean(axis=-1)
+    levels, loudest = levels[observed], spectra[observed].mean(axis=-1)
     ahead = np.where(np.arange(levels.shape[1]) <= loudest.argmax(axis=1)[:, None], levels, np.inf).min(axis=1)
     is_noise = hann_step(np.minimum(ahead / loudest.max(axis=1), 1), *AHEAD) * (ahead < 4 * levels.min(axis=1))
-    quietest = np.median(spectra[heard, levels.argmin(axis=1)], axis=0) / np.log(2)
+    quietest = np.median(spectra[observed, levels.argmin(axis=1)], axis=0) / np.log(2)
     return NoiseSpectrum(fft.rfftfreq(size, record.dt), quietest * max(np.median(is_noise), HIDDEN_NOISE))

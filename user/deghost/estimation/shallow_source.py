@@ -6,7 +6,7 @@ The wavelet is the same at all angles, and the ghost is not. Absorption also dif
 import numpy as np
 
 from deghost.estimation.ghost_scan import log_ghost
-from deghost.estimation.witnesses import Witnesses
+from deghost.estimation.local_spectra import LocalSpectra
 from deghost.gather import Array
 from deghost.physics.ghost import ghost_delay
 from deghost.physics.water import Water
@@ -14,40 +14,42 @@ from deghost.transforms.peaks import best_trial
 
 TRIALS = np.geomspace(0.4, 1.25, 20)
 """Shares of the depth whose notch is at the top of the band."""
-HEARD_BY = 0.1
+LEAST_SUPPORT = 0.1
 LEAST_GAIN = 0.05
-"""The share of the witnesses' differences that the ghost must explain."""
+"""The share of the local spectra's differences that the ghost must explain."""
 IN_BAND = 1.1
 """A notch this far inside the band would have shown, so such a fit is that of something else."""
 FALSE_NOTCH = 1.5
-"""Taking out a ghost that is not there makes the witnesses differ more, by over this factor."""
+"""Taking out a ghost that is not there makes the local spectra differ more, by over this factor."""
 ROUNDS = 12
 
 
-def shallow_source(witnesses: Witnesses, cable_delays: Array, water: Water, faint: float | None = None) -> float | None:
-    """`cable_delays` are those of the cable's ghost, by witness.
+def shallow_source(
+    spectra: LocalSpectra, cable_delays: Array, water: Water, faint: float | None = None
+) -> float | None:
+    """`cable_delays` are those of the cable's ghost, by local spectrum.
 
     `faint` is the depth of a faint notch. It stands unless that trough keeps its place at all angles, as a bubble's
     does. Else the first notch is sought just past the band.
     """
-    f, cosine = witnesses.f, witnesses.cosine
-    weights = witnesses.weights * (witnesses.clarity * cosine**2)[:, None]
-    levels = witnesses.levels - log_ghost(f, cable_delays)
+    f, cosine = spectra.f, spectra.cosine
+    weights = spectra.weights * (spectra.clarity * cosine**2)[:, None]
+    levels = spectra.levels - log_ghost(f, cable_delays)
 
     def left_by(depth: float) -> float:
-        return _unexplained(levels - log_ghost(f, ghost_delay(depth, water, cosine), 0.02), weights, witnesses.window)
+        return _unexplained(levels - log_ghost(f, ghost_delay(depth, water, cosine), 0.02), weights, spectra.window)
 
-    if faint and left_by(faint) <= FALSE_NOTCH * _unexplained(levels, weights, witnesses.window):
+    if faint and left_by(faint) <= FALSE_NOTCH * _unexplained(levels, weights, spectra.window):
         return faint
-    heard = weights.sum(axis=0)
-    depths = TRIALS / f[heard >= HEARD_BY * heard.max()][-1] / ghost_delay(1.0, water)
+    observed = weights.sum(axis=0)
+    depths = TRIALS / f[observed >= LEAST_SUPPORT * observed.max()][-1] / ghost_delay(1.0, water)
     left = np.array([left_by(depth) for depth in depths])
     is_clear = left.min() < (1 - LEAST_GAIN) * left[0] and TRIALS[left.argmin()] < IN_BAND
     return float(best_trial(-left, depths)) if is_clear else None
 
 
 def _unexplained(levels: Array, weights: Array, windows: Array) -> float:
-    """By one wavelet for all, a level for each witness, and the slope that absorption gives each window."""
+    """By one wavelet for all, a level for each local spectrum, and the slope that absorption gives each window."""
     ramp = np.linspace(-1, 1, levels.shape[1])
     ramp = ramp - (weights @ ramp / (weights.sum(axis=1) + 1e-30))[:, None]
     for _ in range(ROUNDS):

@@ -4,11 +4,9 @@ import numpy as np
 
 from deghost.estimation.ghost_scan import STEP, Fits, GhostScan
 from deghost.gather import Array
-from deghost.solvers.estimator import TileDepths
+from deghost.solvers.tile_ghosts import TileShifts
 from deghost.transforms.tiling import Tiling
 
-DOUBT = 0.03
-"""The share by which a depth may be off if the data do not confirm it. It falls to 0 as the confidence grows."""
 SHIFTS = np.arange(-36, 13)
 """Trial depths from 0.64 to 1.16 times the cable's."""
 SHIFT_WIDTHS = (0.15, 0.05)
@@ -21,28 +19,19 @@ SIDE_SPREAD = 0.5
 """Energy from the side comes at many angles within a tile; their spread is this share of their mean effect."""
 
 
-def along_cable(depths: Array, tiling: Tiling, confidence: float) -> TileDepths:
-    """For a cable at `depths` by channel."""
-    doubt = DOUBT * (1 - confidence) ** 2
-    inside, shares = tiling.under_tapers(depths)
-    means = (shares * inside).sum(axis=1) if np.ptp(depths) else np.full(len(inside), depths[0])
-    spreads = np.sqrt((shares * np.square(inside - means[:, None])).sum(axis=1) + np.square(doubt * means))
-    return TileDepths(*(np.tile(values, (len(tiling.times), 1)) for values in (means, spreads)))
-
-
-def moved(cable: TileDepths, scan: GhostScan, fits: Fits, depths: Array, strength: float, tiling: Tiling) -> TileDepths:
-    """`cable` with each tile's mean and spread over its trial depths, weighed by their likelihood."""
-    witnesses = scan.witnesses
-    channels = scan.stretches.centres.astype(int)[witnesses.stretch]
+def tile_shifts(scan: GhostScan, fits: Fits, depths: Array, strength: float, tiling: Tiling) -> TileShifts:
+    """Each tile's mean and spread over its trial depths, weighed by their likelihood."""
+    spectra = scan.spectra
+    channels = scan.spatial.centres.astype(int)[spectra.spatial_window]
     own = np.log(depths[channels] / scan.depths[0]) / STEP
     likelihood = fits.shared - strength / 2 * fits.size
     columns = np.clip(own[:, None] + SHIFTS, 0, len(scan.depths) - 1.001)
     below, above = (np.take_along_axis(likelihood, columns.astype(int) + step, axis=1) for step in (0, 1))
     likelihood = below + (columns % 1) * (above - below)
 
-    distances = np.abs(channels + tiling.margins[0] - tiling.stretches.centres[:, None]) / tiling.stretches.size
-    members = np.maximum(1 - 2 * distances, 0) * witnesses.cosine**2
-    by_tile = np.stack([members[:, own] @ likelihood[own] for own in witnesses.window == np.c_[: witnesses.windows]])
+    distances = np.abs(channels + tiling.margins[0] - tiling.spatial.centres[:, None]) / tiling.spatial.size
+    members = np.maximum(1 - 2 * distances, 0) * spectra.cosine**2
+    by_tile = np.stack([members[:, own] @ likelihood[own] for own in spectra.window == np.c_[: spectra.windows]])
     shifts = STEP * SHIFTS
     prior = np.exp(-0.5 * np.square(shifts / np.where(shifts < 0, *SHIFT_WIDTHS)))
     odds = _posterior(
@@ -50,11 +39,11 @@ def moved(cable: TileDepths, scan: GhostScan, fits: Fits, depths: Array, strengt
     )
     mean = odds @ shifts
     variance = np.maximum(odds @ shifts**2 - mean**2, 0) + np.square(SIDE_SPREAD * np.minimum(mean, 0))
-    return TileDepths(cable.depths * np.exp(mean), np.hypot(cable.spreads, cable.depths * np.sqrt(variance)))
+    return TileShifts(mean, np.sqrt(variance))
 
 
 def _posterior(likelihood: Array, if_moved: Array) -> Array:
-    """By (window, stretch, shift). Most tiles of most shots stay where the cable is."""
+    """By (window, spatial window, shift). Most tiles of most shots stay where the cable is."""
     share = np.full((len(likelihood), 1, 1), 0.5)
     for _ in range(8):
         moving = share * if_moved * likelihood

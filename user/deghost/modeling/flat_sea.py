@@ -39,7 +39,7 @@ class Synthesis:
         self.omega = 2 * np.pi * f[:count] - 1j * damping
         self.spectrum = wavelet(self.omega / (2 * np.pi)) / np.abs(fft.irfft(spectrum, self._size)).max()
 
-    def is_heard(self, arrival: Array) -> Array:
+    def is_recorded(self, arrival: Array) -> Array:
         return np.abs(arrival - self._time.n * self._time.d / 2) < self._time.n * self._time.d / 2 + TAIL_SECONDS
 
     def gather(self, spectra: Array) -> Gather:
@@ -70,7 +70,7 @@ def model_flat_sea(
             raise InputError(f"a source at z={event.z:g} m is not under the cable; move it, or the seabed, deeper")
         for mirror, gain in ((1, 1.0), (-1, -water.r0)):
             arrival, size, direction, curvature = rays(event, receivers, mirror, water)
-            size = (gain * size * synthesis.is_heard(arrival)).astype(np.float32)
+            size = (gain * size * synthesis.is_recorded(arrival)).astype(np.float32)
             p = phasor(-np.outer(arrival, omega) % (2 * np.pi)) * spectrum * size[:, None]
             along_ray = p * (1 + curvature.astype(np.float32)[:, None] * near) / np.float32(water.impedance)
             spectra[0] += p

@@ -59,7 +59,7 @@ def model_profile(
     burial, strengths = (np.tile(values, MULTIPLES + 1)[:, None] for values in (burial, strengths))
     strengths = strengths * (-water.r0 * SEABED_REFLECTIVITY) ** bounces * (1 + bounces * (burial > 0))
 
-    def heard(shots: slice, mirror: int) -> Array:
+    def recorded(shots: slice, mirror: int) -> Array:
         vertical = (1 + bounces) * floor[shots] + burial * max(end - seabed, 0) * (1 + 0.2 * fold[shots])
         distance = np.hypot(offset, water.vel * vertical - mirror * depths[shots])
         return recorder.traces(recorder.spectra(distance / water.vel, strengths / distance, burial[:, 0]))
@@ -67,6 +67,6 @@ def model_profile(
     p, up = np.empty((2, len(depths), time.n), np.float32)
     for first in range(0, len(depths), BLOCK):
         shots = slice(first, first + BLOCK)
-        up[shots] = heard(shots, 1)
-        p[shots] = up[shots] - water.r0 * heard(shots, -1)
+        up[shots] = recorded(shots, 1)
+        p[shots] = up[shots] - water.r0 * recorded(shots, -1)
     return Profile(*(Gather(data, dt=time.d, dx=1.0, x0=1.0) for data in (p, up)))

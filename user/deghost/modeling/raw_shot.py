@@ -77,7 +77,7 @@ def model_raw_shot(
         raise InputError("a channel lies at the gun; change x0= or sdepth=")
     recorder = Recorder(time, wavelet)
 
-    def heard(images: Sequence[Image], lift: float, mirror: int) -> Array:
+    def recorded(images: Sequence[Image], lift: float, mirror: int) -> Array:
         """P and Vz with the images raised by `lift` m; their receiver ghosts if `mirror` is -1."""
         paths = (rays(source._replace(z=source.z - lift), receivers, mirror, water) for source, _ in images)
         times, sizes, directions, curvatures = map(np.array, zip(*paths, strict=True))
@@ -86,12 +86,12 @@ def model_raw_shot(
         return np.stack([p, (far + near * near_field(2 * np.pi * recorder.f, water)) / water.impedance])
 
     def gun_and_ghost(images: Sequence[Image], mirror: int) -> Array:
-        return heard(images, source_depth, mirror) - water.r0 * heard(images, -source_depth, mirror)
+        return recorded(images, source_depth, mirror) - water.r0 * recorded(images, -source_depth, mirror)
 
     gun = [Image(PointSource(0.0, 0.0, source_depth))]
-    direct = heard(gun, 0.0, 1) - water.r0 * heard(gun, 0.0, -1)
-    bare = heard(earth, source_depth, 1)
-    up = bare - water.r0 * heard(earth, -source_depth, 1)
+    direct = recorded(gun, 0.0, 1) - water.r0 * recorded(gun, 0.0, -1)
+    bare = recorded(earth, source_depth, 1)
+    up = bare - water.r0 * recorded(earth, -source_depth, 1)
     p, vz = direct + up - water.r0 * gun_and_ghost(earth, -1)
     grid = {"dt": time.d, "dx": channels.d, "x0": channels.o}
     return RawShot(*(Gather(recorder.traces(spectra), **grid) for spectra in (p, vz, up[0], bare[0])))

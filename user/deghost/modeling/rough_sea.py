@@ -67,7 +67,7 @@ def model_rough_sea(
     sources = [
         source
         for source in sources
-        if synthesis.is_heard(source.delay + np.abs(cable - complex(source.x, source.z)).min() / water.vel)
+        if synthesis.is_recorded(source.delay + np.abs(cable - complex(source.x, source.z)).min() / water.vel)
     ]
     places, amplitudes, delays = (
         np.array(part)

@@ -1,4 +1,4 @@
-"""The ghost of a flat sea, in terms of the echo: the downgoing wave that a unit upgoing wave leaves."""
+"""The ghost of a flat sea, in terms of the ghost term: the downgoing wave that a unit upgoing wave leaves."""
 
 from typing import TypeVar
 
@@ -16,23 +16,23 @@ def ghost_delay(depth: Array | float, water: Water, cosine: Array | float = 1.0)
     return np.asarray(2 * depth * cosine / water.vel)
 
 
-def echo(kz: Array, depth: Array | float, r0: float) -> Array:
+def ghost_term(kz: Array, depth: Array | float, r0: float) -> Array:
     """-r0 exp(-2 i kz depth)."""
     return -r0 * propagator(kz, 2 * depth)
 
 
-def delayed_echo(omega: Array | float, delay: Array | float, r0: Array | float) -> Array:
-    """The echo of a wave whose ghost delay is known: -r0 exp(-i w delay)."""
+def delayed_ghost_term(omega: Array | float, delay: Array | float, r0: Array | float) -> Array:
+    """The ghost term of a wave whose ghost delay is known: -r0 exp(-i w delay)."""
     return -r0 * phasor(np.asarray(-omega * delay))
 
 
 def pressure_ghost(reflected: Array) -> Array:
-    """Total over upgoing pressure, for the echo `reflected` (Koene, 2016, equation 1-11)."""
+    """Total over upgoing pressure, for the ghost term `reflected` (Koene, 2016, equation 1-11)."""
     return 1 + reflected
 
 
 def velocity_ghost(reflected: Array) -> Array:
-    """Total over upgoing Vz, for the echo `reflected` (Koene, 2016, equation 1-11)."""
+    """Total over upgoing Vz, for the ghost term `reflected` (Koene, 2016, equation 1-11)."""
     return 1 - reflected
 
 

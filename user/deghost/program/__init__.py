@@ -12,6 +12,7 @@ sys.excepthook = lambda kind, *rest: None if kind is KeyboardInterrupt else sys.
 
 gc.set_threshold(50_000)  # Imports make many objects and no garbage; collecting among them only delays the start.
 
+from deghost.program.designs import design, design_then_apply, design_vy, design_vz
 from deghost.program.launch import main
 from deghost.program.opening import gathers, gathers_or_profile, sections, spreads
 from deghost.program.options import (
@@ -44,6 +45,10 @@ __all__ = [
     "cable_check",
     "cable_depth",
     "crossline_velocity",
+    "design",
+    "design_then_apply",
+    "design_vy",
+    "design_vz",
     "direct_wave",
     "gathers",
     "gathers_or_profile",

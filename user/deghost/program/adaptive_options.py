@@ -8,7 +8,7 @@ from deghost.estimation.tgr import Ratio
 from deghost.program.opening import gathers
 from deghost.program.options import cable_depth, direct_wave, moveout, output_field, water
 from deghost.program.parameters import Par
-from deghost.transforms.slant_panels import Windowing
+from deghost.transforms.taup_panels import Windowing
 
 
 def windowing(par: Par) -> Windowing:
@@ -37,9 +37,9 @@ def ratio(par: Par) -> Ratio:
 def single_sensor(par: Par, method: Callable[..., Any], **own: Any) -> None:
     """Run one of the methods that pick the ghost's delay from pressure alone."""
     margin = par.float("margin")  # [0..200] how far from depth= the cable may be, in m; else 40 per cent
-    pool = par.bool("pool", True)  # pool the picks into one depth for each stretch of cable; n is as published
+    pool = par.bool("pool", True)  # pool the picks into one depth for each spatial window; n is as published
     depths = par.string("depthout")  # output for the estimated depth by channel, as depths= reads it
-    delays = par.string("delayout")  # output for the delay in s by time window, inline slowness and stretch
+    delays = par.string("delayout")  # output for the delay in s by time window, inline slowness and spatial window
     survey = gathers(par)
     survey.process(
         method,

@@ -36,7 +36,7 @@ def gathers(par: Par) -> Survey:
 
 
 def gathers_or_profile(par: Par) -> Survey:
-    """For a program that deals with bad weather itself."""
+    """For a program that repairs its records itself."""
     section = par.bool("section")  # each trace is its own shot, as in a profile or a stack; else as the header says
     options, file = shot_settings(par), par.files.input()
     if TRUTH.get(file.header.string("section").lower()) if section is None else section:

@@ -135,11 +135,11 @@ def particle_velocity(par: Par, survey: Survey, path: str, tag: str) -> Feed:
     return feed.then(lambda gather, _: gather / impedance) if sensor == "pressure" else feed
 
 
-def downward(par: Par, survey: Survey, path: str, checked: bool = True) -> Feed:
+def downward(par: Par, survey: Survey, path: str, checked: bool = True, tag: str = "vz") -> Feed:
     from deghost.estimation.vz_check import check_vz
 
     up = par.bool("vzup", False)  # positive Vz points up
-    recorded, medium = particle_velocity(par, survey, path, "vz"), survey.water
+    recorded, medium = particle_velocity(par, survey, path, tag), survey.water
     feed = recorded.then(lambda gather, _: gather * -1) if up else recorded
     inspected = feed.then(lambda vz, p: check_vz(p, vz, medium))
     return Feed(lambda layout: (inspected if checked and layout.index < CHECKED_GATHERS else feed).next(layout))

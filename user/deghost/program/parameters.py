@@ -76,6 +76,9 @@ class Par:
                     + (f"did you mean {nearest[0]}=?" if nearest else "see --help")
                 )
 
+    def has(self, key: str) -> Flag:
+        return key in self._given
+
     def say_totals(self) -> None:
         for what, counts in self._tallies.items():
             self.say(f"{what} {counted(counts)}")

@@ -3,6 +3,7 @@
 from typing import Any
 
 from deghost.messages import InputError
+from deghost.program.designs import design
 from deghost.program.feeds import Feed, Recipe, known
 from deghost.program.layout import Layout
 from deghost.program.options import cable_depth, ghost_depth, header_depth
@@ -11,11 +12,12 @@ from deghost.program.survey import Survey
 
 
 def ghost_depths(par: Par, survey: Survey) -> dict[str, Any]:
-    """`depth`, and with both ghosts `source_depth`."""
+    """`depth`, with both ghosts `source_depth`, and what `design` gives."""
     side = par.string("side", "receiver")  # [receiver,source,both] whose ghost; for source, depth= is the source's
     if side != "both":
-        return {"depth": ghost_depth(par, survey)}
-    return {"depth": cable_depth(par, survey), "source_depth": source_depth(par, survey, is_needed=True)}
+        return {"depth": ghost_depth(par, survey), **design(par, survey, "sdepth" if side == "source" else "depth")}
+    depths = {"depth": cable_depth(par, survey), "source_depth": source_depth(par, survey, is_needed=True)}
+    return depths | design(par, survey)
 
 
 def source_depth(par: Par, survey: Survey, is_needed: bool = False) -> float | Feed:

@@ -32,7 +32,7 @@ class Settings(NamedTuple):
 
     def condition(self, water: Water, gather: Gather) -> Gather:
         if self.repair:
-            from deghost.conditioning.weather import repaired_cables
+            from deghost.conditioning.repair import repaired_cables
 
             gather = repaired_cables(gather, water)
         return gather if self.mute is None else mute_direct(gather, self.mute, water=water)
@@ -63,6 +63,11 @@ class Survey:
         if self.follows_geometry:
             self.layouts, self.follows_geometry = self._stated_layouts, False
 
+    def leave_repair(self) -> bool:
+        """Whether a repair was asked for. It is then the method's to make, as part of its operator."""
+        wanted, self.options = self.options.repair, self.options._replace(repair=False)
+        return wanted
+
     def outer_axes(self) -> list[Axis]:
         if self.has_trace_headers:
             return [Axis(sum(layout.ends_cable for layout in self.layouts()), label="Gather")]
@@ -72,9 +77,15 @@ class Survey:
         self, path: str, tag: str, value_units: dict[str, float] | None = None, is_sensor: bool = True
     ) -> Feed:
         """A file on the same grid as the input. Its values are converted if its key `unit` is one of `value_units`."""
+        return self.feed(self.open_companion(path, tag), value_units, is_sensor)
+
+    def open_companion(self, path: str, tag: str) -> Input:
         file = self.par.files.input(path, tag)
         self._require_same_grid(file)
         self._files.append(file)
+        return file
+
+    def feed(self, file: Input, value_units: dict[str, float] | None = None, is_sensor: bool = True) -> Feed:
         scale = units.scale_of(file.header.string("unit"), value_units or {}) or 1.0
 
         def recipe(layout: Layout) -> Recipe:

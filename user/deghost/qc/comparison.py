@@ -37,11 +37,11 @@ def compare(shot: Inspection, *, title: str = "", gained: bool = True, water: Wa
                 ax.plot(k, np.hypot(notch, water.vel * k), **(plots.REFERENCE | {"color": "white", "alpha": 0.6}))
         for ax in bottom[3:]:
             ax.locator_params(axis="x", nbins=3)
-    figure.suptitle("\n".join(filter(None, (title, verdict(shot)))), fontsize=12)
+    figure.suptitle("\n".join(filter(None, (title, summary(shot)))), fontsize=12)
     return figure
 
 
-def verdict(shot: Inspection) -> str:
+def summary(shot: Inspection) -> str:
     false = shot.false
     found = f"FALSE ENERGY of {false.decibels:+.0f} dB at {false.time:.3g} s" if false.is_found else "No false energy"
     if np.isnan(shot.misfit):

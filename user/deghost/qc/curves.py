@@ -40,9 +40,9 @@ class Curves(NamedTuple):
     @property
     def fmax(self) -> float:
         """Where the plots end, in Hz."""
-        heard = self.spectra[0, 0]
-        last = np.flatnonzero(heard >= heard.max() * 10 ** (-SPAN_DB / 10))[-1]
-        return float(min(1.1 * last + 1, len(heard)) * self.frequency.d)
+        observed = self.spectra[0, 0]
+        last = np.flatnonzero(observed >= observed.max() * 10 ** (-SPAN_DB / 10))[-1]
+        return float(min(1.1 * last + 1, len(observed)) * self.frequency.d)
 
 
 def measure_curves(shot: Inspection) -> Curves:

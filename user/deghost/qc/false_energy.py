@@ -52,26 +52,26 @@ def false_energy(before: Gather, after: Gather) -> FalseEnergy:
     before.require_same_grid(after=after)
     period = dominant_period(before)
     hop = max(round(min(TILE_PERIODS * period / before.dt, before.nt) / HOPS), 1)
-    stretches, live = Windows(before.nx, TILE_CHANNELS), live_channels(before.data)
+    spatial, live = Windows(before.nx, TILE_CHANNELS), live_channels(before.data)
     # Dead channels are interpolated, which is no fault.
     given, made = (_spectra(gather.data * live / float(before.peak), hop) for gather in (before, after))
 
     def pooled(values: Array) -> Array:
-        shares = zip(stretches.spans, stretches.shares, strict=True)
+        shares = zip(spatial.spans, spatial.shares, strict=True)
         return running_mean(np.stack([np.tensordot(share, values[span], 1) for span, share in shares]), POOLED_BINS, -1)
 
-    heard, result = pooled(power(given)) + 1e-100, pooled(power(made))
-    unexplained = result - power(pooled(made * given.conj())) / heard
-    # The loud part of a stretch shows by how much each frequency was rightly raised.
-    raised = (result.sum(axis=1, keepdims=True) / heard.sum(axis=1, keepdims=True)).clip(1, LARGEST_GAIN)
+    observed, result = pooled(power(given)) + 1e-100, pooled(power(made))
+    unexplained = result - power(pooled(made * given.conj())) / observed
+    # The loud part of a spatial window shows by how much each frequency was rightly raised.
+    raised = (result.sum(axis=1, keepdims=True) / observed.sum(axis=1, keepdims=True)).clip(1, LARGEST_GAIN)
     cycles = fft.rfftfreq(HOPS * hop, before.dt) * period
     band = np.square(np.expm1(-((cycles / BAND[0]) ** 4))) * np.exp(-((cycles / BAND[1]) ** 4))
-    levels = decibels((unexplained / raised) @ band / _floored(heard @ band)).clip(LOWEST_DB)
+    levels = decibels((unexplained / raised) @ band / _floored(observed @ band)).clip(LOWEST_DB)
 
     across, along = np.unravel_index(levels.argmax(), levels.shape)
     time = Axis(levels.shape[1], hop * before.dt, before.t0, "Time", "s")
-    tiles = Panel(levels, (time, stretches.axis(before.axes[1])))
-    return FalseEnergy(tiles, float(levels.max()), float(time.values[along]), int(stretches.centres[across]) + 1)
+    tiles = Panel(levels, (time, spatial.axis(before.axes[1])))
+    return FalseEnergy(tiles, float(levels.max()), float(time.values[along]), int(spatial.centres[across]) + 1)
 
 
 def _spectra(traces: Array, hop: int) -> Array:

@@ -5,15 +5,20 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
+from deghost.conditioning.design import condition
 from deghost.conditioning.gaps import live_channels
-from deghost.conditioning.weather import NO_FAULTS, Faults, repair
+from deghost.conditioning.repair import repair
+from deghost.estimation.ghost_parameters import estimate_ghosts
+from deghost.estimation.local_spectra import local_spectra
+from deghost.estimation.noise import estimate_noise
 from deghost.gather import Array, Depth, Gather
 from deghost.methods.pressure.flat_sea import add_ghost
-from deghost.methods.shot import prepare
+from deghost.operators.faults import NO_FAULTS, Faults
 from deghost.physics.water import Water
 from deghost.qc.false_energy import FalseEnergy, false_energy
 from deghost.qc.gain import measuring_gain
 from deghost.qc.measures import decibels, error_db
+from deghost.transforms.local_waves import local_waves
 
 POOR_MISFIT_DB = -3.0
 LEVEL_WITHIN = 0.04
@@ -52,8 +57,10 @@ def inspect_shot(
     """
     known = depth if depth is not None and np.all(depth) else None
     repaired, faults = repair(before, water=water)
-    shot = prepare(repaired, water=water, fit_direct=True, isolate=False)
-    reflected, found = shot.restore(shot.p), shot.findings(known, source_depth)
+    design = condition(repaired, water, fit_direct=True, despike=False)
+    tiles = local_waves(design.p, design.period, water).guide.with_fx()
+    spectra = local_spectra(tiles, [], estimate_noise(tiles).ambient, design.period, water.vel)
+    reflected, found = design.restore(design.p), estimate_ghosts(spectra, design.period, water, known, source_depth)
     depths, stated = found.depths, None if known is None else float(np.mean(known))
     false, misfits = false_energy(before, after), [np.nan]
     if depths is not None and before.data.any():
@@ -81,10 +88,10 @@ def inspect_section(before: Gather, after: Gather, *, water: Water) -> Inspectio
     return Inspection(before, before, after, false_energy(before, after), misfit, depths, is_section=True)
 
 
-def _best_delay(weights: Array, removed: Array, echo: Array) -> tuple[float, float]:
-    """The delay of `echo`, in samples, that leaves the least weighted energy in its sum with `removed`; and that."""
-    size = fft.next_fast_len(2 * len(echo), real=True)
-    spectra = fft.rfft([2 * weights * removed, weights], size) * fft.rfft([echo, np.square(echo)], size).conj()
+def _best_delay(weights: Array, removed: Array, ghost: Array) -> tuple[float, float]:
+    """The delay of `ghost`, in samples, that leaves the least weighted energy in its sum with `removed`; and that."""
+    size = fft.next_fast_len(2 * len(ghost), real=True)
+    spectra = fft.rfft([2 * weights * removed, weights], size) * fft.rfft([ghost, np.square(ghost)], size).conj()
     by_lag = (
         UPSAMPLING * fft.irfft(spectra.sum(axis=0), UPSAMPLING * size)[: int(LONGEST_DELAY * size * UPSAMPLING) + 1]
     )

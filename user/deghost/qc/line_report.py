@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from deghost.conditioning.weather import Faults
 from deghost.gather import Array, Axis, Panel
+from deghost.operators.faults import Faults
 from deghost.physics.water import Water
 from deghost.qc import page, plots
-from deghost.qc.comparison import compare, verdict
+from deghost.qc.comparison import compare, summary
 from deghost.qc.curves import Curves, draw_curves, measure_curves
 from deghost.qc.false_energy import LIMIT_DB
 from deghost.qc.inspection import POOR_MISFIT_DB, Inspection
@@ -95,7 +95,7 @@ def _sections(line: Line, water: Water, gained: bool) -> Iterator[str]:
     for index, (row, shot) in enumerate(line.samples, 1):
         standing = ", the worst" if index == 1 else ", the best" if index == len(line.samples) else ""
         yield page.tag("h2", f"{called} {row.name}" + standing * (count > 1))
-        yield page.picture(plots.encoded(compare(shot, gained=gained, water=water)), f"{verdict(shot)}.")
+        yield page.picture(plots.encoded(compare(shot, gained=gained, water=water)), f"{summary(shot)}.")
 
 
 def _summary(line: Line) -> Iterator[str]:
@@ -121,7 +121,7 @@ def _summary(line: Line) -> Iterator[str]:
     if untested := [row for row in rows if np.isnan(row.misfit)]:
         sentences.append(f"No ghost was found in {among(untested)}, so there is no misfit; give depth=.")
     if faulty := [row for row in rows if any(row.faults)]:
-        sentences.append(f"The input has bad weather in {among(faulty)}: {Faults.total(r.faults for r in rows)}.")
+        sentences.append(f"The input has noise to repair in {among(faulty)}: {Faults.total(r.faults for r in rows)}.")
     yield page.tag("p", " ".join(sentences))
 
 

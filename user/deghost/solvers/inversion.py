@@ -1,7 +1,7 @@
-"""Deghosting where the ghost is no filter: a rough sea, or a cable too uneven for `slanted`.
+"""The Wiener estimate where the ghost is no filter: under a rough sea, or on a cable too uneven for `slanted`.
 
 Each tile is solved on its own, frequency by frequency, for the upgoing plane waves that explain it, so the cost
-grows linearly with the cable. As in `wiener`, each wave is damped by its noise-to-signal ratio.
+grows linearly with the cable.
 """
 
 from collections.abc import Callable
@@ -12,35 +12,36 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deghost.gather import Array, Gather, Panel
-from deghost.physics.ghost import echo, power, pressure_ghost
-from deghost.solvers import wiener
-from deghost.solvers.least_squares import likeliest_waves
+from deghost.gather import Array, Depth, Gather, Panel
+from deghost.physics.ghost import ghost_term, power, pressure_ghost
+from deghost.solvers.damping import MOST_DAMPING, least_damping, signal_power
+from deghost.solvers.least_squares import least_squares_waves
 from deghost.solvers.scattering import BEYOND_CONE, Scattering, cone_orders
-from deghost.solvers.stretch_operators import Stretch, grouped
-from deghost.transforms.local_waves import LocalWaves, Tiles
+from deghost.solvers.spatial_window import SpatialWindow, grouped
+from deghost.solvers.tile_ghosts import TileGhosts
+from deghost.transforms.local_waves import LocalWaves
 from deghost.transforms.parallel import blocks, thread_map
-from deghost.transforms.plane_waves import plane_waves
 from deghost.transforms.smoothing import at_least
+from deghost.transforms.tiles import Tiles
 
-Operator = Callable[[Array, Array, int], tuple[Array, Array]]
-"""As `Stretch.flat_sea`."""
+Modelling = Callable[[Array, Array, int], tuple[Array, Array]]
+"""As `SpatialWindow.flat_sea`."""
 
+DECAY = 1.0
+"""For one tile. Low, because a damped inverse also rings backwards, and what wraps around grows as it is undone."""
 FEWEST_CHANNELS = 48
+"""Of a spatial window. Fewer do not resolve the waves."""
 UNDER_FLAT_SEA, UNDER_ROUGH_SEA = (30, 0.5, 1.8), (45, 1.0, 1.2)
-"""A stretch's least length in depths and in the engine's stretches, and how much longer its waves' period is: they
+"""A spatial window's least length in depths and in the usual windows, and how much longer its waves' period is: they
 also come in from beyond its ends."""
 PADDING_DEPTHS = 8
 """They come from as far on a short cable."""
 FREQUENCIES_TOGETHER, BAND_VALUES = 6, 50_000
 """A band has so many frequencies, or more while that times its highest order squared stays under the second."""
-MODEL_ERROR = 3e-4
-"""The share of the upgoing power that logged depths and a flat sea are taken to miss."""
 LEAST_DAMPING = 2e-4
-"""A window's taper differs between a wave and its echo, and a notch that is damped less rings with that."""
-BAND_LOSS = 2e-4
-FAINT = 0.05
-"""Waves that have less of the error's power than this are left out."""
+"""A window's taper differs between a wave and its ghost, and a notch that is damped less rings with that."""
+BAND_LOSS, FAINT = 2e-4, 0.05
+"""Not worth a solve: the top frequencies with this share of a tile's signal, and waves with this share of its error."""
 SHARPER = 0.3
 """The share of a level cable's damping that is needed here, where no taper along the cable smears the waves."""
 GROUPS_PER_WAVELENGTH, FEWEST_GROUPS = 2.15, 32
@@ -57,176 +58,154 @@ class Band(NamedTuple):
 
 
 class Inversion:
-    """For a cable at `depths`, under a flat sea or under `sea`. `noise` is the steady power by frequency.
+    """For a cable at `depths`, with weights from the guide, its `noise` by frequency and its own `ghosts`.
 
-    With `source`, the unknown waves lack the ghost of that depth too. With a `separation`, the sea's echo comes from
-    the boundary integral.
+    `error` is the share of the upgoing power that the model may miss. With a `separation`, the ghost term of the `sea`
+    comes from the boundary integral.
     """
 
     def __init__(
         self,
         waves: LocalWaves,
         noise: Callable[[Array], Array],
+        ghosts: TileGhosts,
         depths: Array,
-        model_error: float,
-        component: str = "p",
-        frequencies: int | None = None,
+        error: float,
+        most_damping: float = MOST_DAMPING,
         sea: Panel | None = None,
         separation: float | None = None,
-        source: float | None = None,
     ) -> None:
-        self._waves, self._error, self._component = waves, model_error, component
-        self.has_sea, self._source, self._separation = sea is not None, source, separation
-        x, dx = waves.guide.record.x, waves.tiling.grid.dx
+        x, dx, usual = waves.guide.record.x, waves.tiling.grid.dx, waves.tiling
         length, share, padding = UNDER_FLAT_SEA if sea is None else UNDER_ROUGH_SEA
-        # The same windows in time, on stretches that are short enough to solve.
-        in_depths = float(depths.mean()) / abs(dx)
-        channels = max(round(length * in_depths), round(share * waves.tiling.channels), FEWEST_CHANNELS)
-        self._tiling = tiling = replace(
-            waves.tiling,
-            channels=channels,
-            padding=(max(padding, 1 + min(PADDING_DEPTHS * in_depths / len(x), 1)), waves.tiling.padding[1]),
-            fmax=waves.plane.f[: frequencies or _heard_frequencies(waves.guide, noise)][-1],
+        # The same windows in time, on spatial windows that are short enough to solve.
+        in_depths, fades = float(depths.mean()) / abs(dx), most_damping == MOST_DAMPING
+        tiling = replace(
+            usual,
+            channels=max(round(length * in_depths), round(share * usual.channels), FEWEST_CHANNELS),
+            padding=(max(padding, 1 + min(PADDING_DEPTHS * in_depths / len(x), 1)), usual.padding[1]),
+            fmax=_highest_frequency(waves.guide, noise) if fades else np.inf,
             extend_cable=False,
         )
-        self._plane = plane_waves(tiling, waves.plane.water, waves.plane.vlmo)
-        self._guide = self._tiles(waves.guide.record)
-        local = LocalWaves(self._plane, self._guide)
-        self._shares = np.stack([local.alias_shares(window) for window in range(len(tiling.times))], axis=1)
-        self._hiss = tiling.noise_gain().T[..., None, None] * noise(tiling.f)
-        self._stretches = []
-        for span in tiling.stretches.spans:
+        self._waves, self._separation = waves.on(tiling), separation
+        self._plane, self._component, self._source = self._waves.plane, ghosts.fields[0], ghosts.source
+        heights: Depth = ghosts.depth + (0 if sea is None else np.interp(x, sea.axes[0].values, sea.data))
+        ghosts, by_tile = replace(ghosts, plane=self._plane, depth=heights), tiling.noise_gain()
+        self._priors = np.stack(
+            [
+                self._prior(window, own[:, None, None] * noise(tiling.f), ghosts, error, most_damping, sea is not None)
+                for window, own in enumerate(by_tile)
+            ],
+            axis=1,
+        )
+        self._spatial = []
+        for span in tiling.spatial.spans:
             surface = () if sea is None else (sea.axes[0].values - x[span].mean(), sea.data)
-            self._stretches.append(Stretch(dx, depths[span], tiling.nk, waves.plane.water, *surface))
-        self._operators = list(map(self._operator, self._stretches))
+            self._spatial.append(SpatialWindow(dx, depths[span], tiling.nk, waves.plane.water, *surface))
 
-    def _tiles(self, record: Gather) -> Tiles:
-        tiles = Tiles(self._tiling, record)
-        tiles.fx = self._waves.tiles(record).fx[..., : len(self._tiling.f)]
-        return tiles
+    def __call__(self, record: Gather, passband: Callable[[Array], Array] = np.ones_like) -> Gather:
+        """The upgoing field, times the `passband` at each frequency."""
+        spectra, spatial = self._waves.guide.like(record).fx, self._waves.tiling.spatial
 
-    def upgoing(self, record: Gather) -> Array:
-        """As (window, channel, frequency)."""
-        tiles = self._guide if record is self._guide.record else self._tiles(record)
-        stretches = self._tiling.stretches
-
-        def on_stretch(index: int) -> Array:
-            stretch, data = self._stretches[index], tiles.fx[:, stretches.spans[index]].transpose(2, 1, 0)
-            operator, bands = self._bands(index, self._prior(tiles, index))
+        def on_spatial_window(index: int) -> Array:
+            data, (model, bands) = spectra[:, spatial.spans[index]].transpose(2, 1, 0), self._bands(index)
             up = np.zeros((len(data), data.shape[2], data.shape[1]), np.complex64)
 
             def in_band(band: Band) -> None:
-                group = _group(stretch, band.orders)
-                total, upgoing = operator(self._plane.omega[band.f], band.orders, group)
+                group = _group(self._spatial[index], band.orders)
+                total, upgoing = model(self._plane.omega[band.f], band.orders, group)
                 means = grouped(data[band.f][..., band.windows], group).mT
-                up[band.f, band.windows] = likeliest_waves(total, means, band.weights * group) @ upgoing.mT
+                up[band.f, band.windows] = least_squares_waves(total, means, band.weights * group) @ upgoing.mT
 
             thread_map(in_band, bands[::-1])
-            return up.transpose(1, 2, 0) * self._plane.above_zero
+            return up.transpose(1, 2, 0) * (self._plane.above_zero * passband(self._plane.f)).astype(np.float32)
 
-        return stretches.merge(np.stack(list(map(on_stretch, range(len(stretches)))), axis=1), axis=1)
+        up = spatial.merge(np.stack(list(map(on_spatial_window, range(len(spatial)))), axis=1), axis=1)
+        return self._waves.gather(up.__getitem__)
 
-    def ghosted(self, up: Gather) -> Array:
-        """What the cable records of `up`, as (window, channel, frequency)."""
-        tiles, stretches = self._tiles(up), self._tiling.stretches
-        pieces = stretches.split(tiles.fx, axis=1, tapered=True)
-
-        def record(index: int) -> Array:
-            data, heard = pieces[:, index].transpose(2, 0, 1), _in_band(power(self._guide.fk[:, index]).mean(axis=1))
-            operator, bands = self._bands(index, self._shares[index] * heard[:, None, None])
-            recorded = np.zeros_like(data)
-
-            def in_band(band: Band) -> None:
-                total, upgoing = operator(self._plane.omega[band.f], band.orders, 1)
-                recorded[band.f, band.windows] = (data[band.f, band.windows] @ upgoing.conj() * band.weights) @ total.mT
-
-            thread_map(in_band, bands[::-1])
-            return recorded.transpose(1, 2, 0) / self._tiling.nk
-
-        return stretches.merge(np.stack(list(map(record, range(len(stretches)))), axis=1), axis=1, tapered=True)
-
-    def _prior(self, tiles: Tiles, index: int) -> Array:
-        """As (window, alias, wavenumber, frequency), each upgoing wave's power over that of a channel's error."""
-        plane, smoother, stretch, hiss = self._plane, self._tiling.smoother, self._stretches[index], self._hiss[index]
-        heights = stretch.depths + (0 if stretch.sea is None else stretch.elevation(stretch.x))
-        gain = wiener.uncertain_ghost(plane, self._component, float(heights.mean()), float(heights.std())).gain
-        gain = gain if self._source is None else gain * wiener.flat_ghost(plane, self._source).gain
-        gain, clear = (self._shares[index] * gain).sum(axis=1), power(tiles.fk[:, index]) - hiss
-        signal = np.maximum(smoother.coarsen(clear), 0.02 * (hiss @ smoother.f.means.T))
-        signal = smoother.refine(signal / (smoother.coarsen(gain) + np.float32(1e-6)))
-        ratio = signal / (hiss + self._error * signal.mean(axis=1, keepdims=True) + np.float32(1e-30))
-        ratio *= _in_band(_signal(clear.mean(axis=1), hiss[:, 0]))[:, None] & (ratio > FAINT)
+    def _prior(self, window: int, noise: Array, ghosts: TileGhosts, error: float, most: float, has_sea: bool) -> Array:
+        """As (spatial window, alias, wavenumber, frequency), each upgoing wave's power over a channel's error."""
+        tiling, guide, aliases = self._waves.tiling, self._waves.guide, self._waves.aliases(window)
+        gain, smoother = aliases.mean(ghosts.by_alias(window, self._component).gain), tiling.smoother
+        signal = signal_power([guide.smooth_power[window]], [noise @ smoother.f.means.T], [smoother.coarsen(gain)])
+        signal, clear = smoother.refine(signal), power(guide.fk[window]) - noise
+        ratio = signal / (noise + error * signal.mean(axis=1, keepdims=True) + np.float32(1e-30))
+        if most == MOST_DAMPING:
+            ratio *= _in_band(_signal(clear.mean(axis=1), noise[:, 0]))[:, None] & (ratio > FAINT)
+        else:
+            ratio = at_least(ratio, 1 / most)
         # A known sea fills the notches by itself, so there they tell nothing of the model's error.
-        floor: Array | float = LEAST_DAMPING * (len(clear) > 1)
-        if stretch.sea is None:
-            notches = wiener.notched_band(plane, heights.mean(), self._component)
-            floor = SHARPER * wiener.least_damping(wiener.notch_misfit(clear[..., notches], gain[..., notches]))
-        return self._shares[index] * (ratio / (1 + floor * ratio) / self._tiling.nk)[:, None]
+        floor: Array | float = LEAST_DAMPING * (len(tiling.times) > 1)
+        if not has_sea:
+            floor = SHARPER * least_damping(clear[..., ghosts.notches], gain[..., ghosts.notches])
+        return aliases.all_shares * (ratio / (1 + floor * ratio) / tiling.nk)[:, None]
 
-    def _bands(self, index: int, weights: Array) -> tuple[Operator, list[Band]]:
-        """`weights` are by (window, alias, wavenumber, frequency), and a band's by (frequency, window, wave)."""
-        plane, stretch, bands = self._plane, self._stretches[index], []
-        operator, edges = self._operators[index]
+    def _bands(self, index: int) -> tuple[Modelling, list[Band]]:
+        """A band's weights are by (frequency, window, wave)."""
+        plane, cable, weights, bands = self._plane, self._spatial[index], self._priors[index], []
+        model, edges = self._modelling(cable)
         for start, stop in pairwise(edges):
-            together = max(FREQUENCIES_TOGETHER, BAND_VALUES // cone_orders(stretch, plane.omega[stop - 1].real) ** 2)
+            together = max(FREQUENCIES_TOGETHER, BAND_VALUES // cone_orders(cable, plane.omega[stop - 1].real) ** 2)
             for f in np.array_split(np.arange(start, stop), len(blocks(stop - start, together))):
-                cone = cone_orders(stretch, plane.omega[f[-1]].real)
+                cone = cone_orders(cable, plane.omega[f[-1]].real)
                 orders, f = np.arange(-cone, cone + 1), f[:, None]
-                cells = -orders * int(np.sign(stretch.dx)) % stretch.size
-                alias = np.rint((stretch.step * orders - plane.kx[0, cells, f]) / (stretch.step * stretch.size))
+                cells = -orders * int(np.sign(cable.dx)) % cable.size
+                alias = np.rint((cable.step * orders - plane.kx[0, cells, f]) / (cable.step * cable.size))
                 alias = alias.astype(int)
                 by_wave = weights[:, alias % len(plane.kx), cells, f] * ((alias >= 0) & (alias < len(plane.kx)))
-                by_wave *= _off_grazing(plane.omega[f].real / plane.water.vel / stretch.step - np.abs(orders))
+                by_wave *= _off_grazing(plane.omega[f].real / plane.water.vel / cable.step - np.abs(orders))
                 used, windows = by_wave.any(axis=(0, 1)), np.flatnonzero(by_wave.any(axis=(1, 2)))
                 if len(windows):
                     by_wave = by_wave[windows][..., used].swapaxes(0, 1).astype(np.float32)
                     bands.append(Band(slice(f[0, 0], f[-1, 0] + 1), windows, orders[used], by_wave))
-        return operator if self._source is None else partial(_with_source, operator, stretch, self._source), bands
+        return model if self._source is None else partial(_with_source, model, cable, self._source), bands
 
-    def _operator(self, stretch: Stretch) -> tuple[Operator, list[int]]:
+    def _modelling(self, cable: SpatialWindow) -> tuple[Modelling, list[int]]:
         """With it come the frequencies at which a band has to end."""
         omega = self._plane.omega
-        if stretch.sea is None:
-            return partial(stretch.flat_sea, component=self._component), [1, len(omega)]
+        if cable.sea is None:
+            return partial(cable.flat_sea, component=self._component), [1, len(omega)]
         if self._separation is not None:
-            return partial(stretch.integral, separation=self._separation), [1, len(omega)]
-        scattering = Scattering(stretch, complex(omega[-1]))
+            return partial(cable.integral, separation=self._separation), [1, len(omega)]
+        scattering = Scattering(cable, complex(omega[-1]))
         return scattering, sorted({*np.searchsorted(omega.real, scattering.omegas, "right").tolist()})
 
 
 def _with_source(
-    operator: Operator, stretch: Stretch, depth: float, omega: Array, orders: Array, group: int
+    model: Modelling, cable: SpatialWindow, depth: float, omega: Array, orders: Array, group: int
 ) -> tuple[Array, Array]:
-    total, upgoing = operator(omega, orders, group)
-    return total * pressure_ghost(echo(stretch.kz(omega, orders), depth, stretch.water.r0))[:, None], upgoing
+    total, upgoing = model(omega, orders, group)
+    return total * pressure_ghost(ghost_term(cable.kz(omega, orders), depth, cable.water.r0))[:, None], upgoing
 
 
 def _off_grazing(orders: Array) -> Array:
-    """A wave so many orders from the cone's edge all but cancels with its echo. Any error would blow it up.
+    """A wave so many orders from the cone's edge all but cancels with its ghost term. Any error would blow it up.
 
-    Those further out than a stretch smears a true wave are left out, whichever frequencies share their band.
+    Those further out than a spatial window smears a true wave are left out, whichever frequencies share their band.
     """
     return np.square(1 - 1 / (1 + np.square(orders))) * (orders >= -BEYOND_CONE)
 
 
-def _group(stretch: Stretch, orders: Array) -> int:
+def _group(cable: SpatialWindow, orders: Array) -> int:
     most = min(
-        stretch.size / (GROUPS_PER_WAVELENGTH * max(np.abs(orders).max(), 1)), len(stretch.depths) / FEWEST_GROUPS
+        cable.size / (GROUPS_PER_WAVELENGTH * max(np.abs(orders).max(), 1)),
+        len(cable.depths) / FEWEST_GROUPS,
     )
-    return next((group for group in range(int(most), 1, -1) if not stretch.size % group), 1)
+    return next((group for group in range(int(most), 1, -1) if not cable.size % group), 1)
 
 
-def _signal(clear: Array, hiss: Array) -> Array:
-    return at_least(clear - 0.3 * hiss, 0)
+def _signal(clear: Array, noise: Array) -> Array:
+    return at_least(clear - 0.3 * noise, 0)
 
 
 def _in_band(signal: Array) -> Array:
-    """The highest frequencies, which hold next to nothing of a tile's signal, are not worth a solve."""
+    """All but the highest frequencies, which hold next to nothing of a tile's signal."""
     above = np.cumsum(signal[..., ::-1], axis=-1)[..., ::-1]
     return above > BAND_LOSS * above[..., :1]
 
 
-def _heard_frequencies(tiles: Tiles, noise: Callable[[Array], Array]) -> int:
-    """How many are in the band of any window."""
-    hiss = tiles.tiling.noise_gain().sum(axis=1)[:, None] * noise(tiles.tiling.f)
-    return max(int(_in_band(_signal(power(tiles.fk).mean(axis=2).sum(axis=1) - hiss, hiss)).sum(axis=-1).max()), 2)
+def _highest_frequency(tiles: Tiles, noise: Callable[[Array], Array]) -> float:
+    """In the band of any window."""
+    tiling = tiles.tiling
+    level = tiling.noise_gain().sum(axis=1)[:, None] * noise(tiling.f)
+    in_band = _in_band(_signal(power(tiles.fk).mean(axis=2).sum(axis=1) - level, level))
+    return float(tiling.f[: max(int(in_band.sum(axis=-1).max()), 2)][-1])

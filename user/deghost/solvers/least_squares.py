@@ -12,8 +12,8 @@ FEW_WAVES = 64
 """So few come at the lowest frequencies, where that error would show and double precision is cheap."""
 
 
-def likeliest_waves(matrix: Array, data: Array, variances: Array) -> Array:
-    """The likeliest (frequency, window, wave) under errors of unit power."""
+def least_squares_waves(matrix: Array, data: Array, variances: Array) -> Array:
+    """The (frequency, window, wave) of least expected error, for waves of these `variances` and noise of 1."""
     _, channels, waves = matrix.shape
     is_mild = variances.max() * channels < MILD_CONDITION
     is_double = not is_mild and waves < max(FEW_WAVES, channels / 1.5)

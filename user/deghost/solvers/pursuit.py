@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deghost.gather import Array, Spread
-from deghost.physics.ghost import delayed_echo, ghost_delay, power, pressure_ghost, velocity_ghost
+from deghost.physics.ghost import delayed_ghost_term, ghost_delay, power, pressure_ghost, velocity_ghost
 from deghost.physics.waves import incidence_cosine, phasor
 from deghost.transforms.parallel import thread_map
 from deghost.transforms.plane_waves import PlaneWaves
@@ -53,15 +53,15 @@ class CrosslineFit:
         spectra = (tiling.to_fx(np.stack([record.data for record in records])) * self.gains[:, None, None]).T
         # A point source in water bends its front by this much, in s/m², at the tile's time.
         centres = np.maximum(p.t0 + p.dt * (times.centres - tiling.margins[1]), p.dt * times.hop)
-        bend = np.repeat(1 / (plane.water.vel**2 * centres), len(tiling.stretches)).astype(np.float32)
+        bend = np.repeat(1 / (plane.water.vel**2 * centres), len(tiling.spatial)).astype(np.float32)
 
-        def evidence(index: int) -> Array:
+        def dip_scores(index: int) -> Array:
             waves = self._waves(index)
             matches = power(self._data(index, spectra[index], waves.cone, bend) @ _unit(waves.atoms)[0].conj())
             return np.tensordot((waves.dip_bin == np.arange(DIP_BINS)[:, None]).astype(np.float32), matches, 1)
 
         # A true dip fits at all frequencies, and an alias only at some.
-        support = reduce(np.add, thread_map(evidence, range(1, frequencies))) + 1e-30
+        support = reduce(np.add, thread_map(dip_scores, range(1, frequencies))) + 1e-30
         support = support + (np.roll(support, 1, axis=0) + np.roll(support, -1, axis=0)) / 2
         prior = (support / support.max(axis=-1, keepdims=True)) ** FOCUS
 
@@ -100,7 +100,7 @@ class CrosslineFit:
         field = phasor(-omega / water.vel * inline * self.sines * self._offsets(self.factor))
         reflected = 0 * inline
         if self.depth is not None:
-            reflected = delayed_echo(omega, ghost_delay(self.depth, water, inline * cosine), water.r0)
+            reflected = delayed_ghost_term(omega, ghost_delay(self.depth, water, inline * cosine), water.r0)
         on_p, on_z = (ghost(reflected) * field[:, :: self.factor] for ghost in (pressure_ghost, velocity_ghost))
         responses = zip((on_p, on_p * inline * self.sines, on_z * cosine), self.gains[:, index], strict=False)
         atoms = np.concatenate([response * gain for response, gain in responses], axis=1)
@@ -137,7 +137,7 @@ class CrosslineFit:
             span = slice(group * stride, group * stride + size)
             spectrum[span, cone] += piece.swapaxes(0, 1) * weights
             total[span] += hann(size)
-        tiles = (spectrum / total[:, None, None]).reshape(*spectrum.shape[:2], -1, len(self.plane.tiling.stretches))
+        tiles = (spectrum / total[:, None, None]).reshape(*spectrum.shape[:2], -1, len(self.plane.tiling.spatial))
         return self.plane.tiling.from_fk(np.moveaxis(tiles, -1, 1)).transpose(2, 0, 1)
 
 

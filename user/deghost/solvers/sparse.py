@@ -1,50 +1,30 @@
-"""Deghosting by sparsity in local plane waves, which fills the notches and can find the surface as well.
+"""Deghosting by sparsity in local plane waves, which fills the notches.
 
-It minimizes Koene's (2016) equation 2-1. Steps towards the data alternate with shrinking the weak plane waves of
-small tiles, under a falling threshold. A blind run also moves the surface, after each step, to where the up- and
-downgoing fields cancel.
+It minimizes Koene's (2016) equation 2-1 by accelerated iterative shrinkage: steps towards the data alternate with
+shrinking the weak plane waves of small tiles, under a falling threshold.
 """
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from deghost.gather import Array, Depth, Gather
+from deghost.gather import Array, Gather
 from deghost.physics.ghost import power, pressure_ghost
 from deghost.physics.waves import propagator
-from deghost.transforms.local_waves import LocalWaves, Tiles
-from deghost.transforms.plane_waves import plane_waves
-from deghost.transforms.screen import TYPICAL_COSINE, Screen
-from deghost.transforms.smoothing import local_mean
-from deghost.transforms.tapers import hann_step
+from deghost.transforms.local_waves import LocalWaves
+from deghost.transforms.screen import Screen
+from deghost.transforms.tiles import Tiles
 from deghost.transforms.tiling import Tiling
 
 PATCH_WAVELENGTHS, PATCH_PERIODS = 16, 7
-"""Of the shortest waves."""
-THRESHOLDS = (0.2, 0.004)
-"""First and last, as shares of the largest term within `NEIGHBOURS` small tiles in time and along the cable."""
-NEIGHBOURS = (61, 11)
+"""Of the shortest waves. Events are straight and few in so small a tile."""
+THRESHOLDS, NEIGHBOURS = (0.2, 0.004), (61, 11)
+"""First and last, as shares of the largest term within so many small tiles in time and along the cable."""
 NOISE_THRESHOLD = 2.5
-MOMENTUM = 0.7
-STEPS = 12
-SETTLING_STEPS = 2
-# The lengths below are in the shortest wavelengths too.
-RELIEF_SMOOTHING = 0.35
-LARGEST_MOVE = 0.07
-BEND, CALM = 12, 0.008
-DOUBT = 0.07
-"""How far off a blind run first takes the surface to be."""
-
-
-class Sparse(NamedTuple):
-    """The sparse upgoing field, what it leaves of P, and the surface's height above each channel."""
-
-    up: Gather
-    residual: Gather
-    heights: Array
-    r0: float
+"""In standard deviations. Under one noise term in five hundred exceeds it."""
+MOMENTUM, STEPS = 0.7, 12
+"""With this acceleration, more steps gain nothing."""
 
 
 class Shrinker:
@@ -70,72 +50,38 @@ class Shrinker:
 
 
 def sparse_upgoing(
-    waves: LocalWaves, noise: Callable[[Array], Array], fmax: float, allowed: Array, depth: Depth, blind: bool
-) -> Sparse:
-    """Of the guide, up to `fmax` Hz and where `allowed`. `depth` should vary gently; if `blind`, it is a start."""
-    p, water, tiling = waves.guide.record, waves.plane.water, replace(waves.tiling, fmax=fmax)
-    recorded = Tiles(tiling, p)
-    recorded.fk = waves.guide.fk[..., : len(tiling.f)]
-    waves, shrink = (
-        LocalWaves(plane_waves(tiling, water, waves.plane.vlmo), recorded),
-        Shrinker(p, noise, fmax, water.vel),
-    )
-    heights, mean, r0, wavelength = np.broadcast_to(depth, p.nx), float(np.mean(depth)), water.r0, water.vel / fmax
-    screen, largest, kz = Screen(waves, heights), shrink.largest(p), waves.plane.kz
-    # The screen takes each leg's mean over a cell's aliases. Where those disagree, a step has to be short.
-    legs = [waves.mean(propagator(kz, mean), window) for window in range(len(tiling.times))]
-    gains = [power(pressure_ghost(-r0 * leg**2)) + 2 * waves.plane.in_cone * (1 - power(leg)) for leg in legs]
+    waves: LocalWaves, noise: Callable[[Array], Array], fmax: float, allowed: Array, depths: Array
+) -> tuple[Gather, Gather]:
+    """The sparse upgoing part of the guide, up to `fmax` Hz and where `allowed`, and what it leaves of the guide."""
+    p, water, waves = waves.guide.record, waves.plane.water, waves.on(replace(waves.tiling, fmax=fmax))
+    screen, shrink, kz = Screen(waves, depths), Shrinker(p, noise, fmax, water.vel), waves.plane.kz
+    largest, relief = shrink.largest(p), float(np.quantile(np.abs(depths - depths.mean()), 0.9))
 
-    def mirror(up: Gather) -> Gather:
-        tiles = waves.tiles(up).fk
-        return waves.synthesize(lambda window: screen.reflect(tiles[window], window))
+    def step_length(window: int) -> Array:
+        """The level sea's inverse speeds the steps up, but not where depths or aliases disagree with it."""
+        mean = waves.aliases(window).mean
+        leg, spare = mean(propagator(kz, depths.mean())), mean(0.03 + 3 * np.square(2 * kz.real * relief))
+        gain = power(pressure_ghost(-water.r0 * leg**2)) + 2 * waves.plane.in_cone * (1 - power(leg))
+        return 1 / np.minimum(gain + spare, 3.5)
 
-    def towards_data(residual: Gather, doubt: float) -> Gather:
-        # The level sea's inverse speeds the steps up, as far as the true surface is near to it.
-        tiles, spare = waves.tiles(residual).fk, 0.03 + 3 * np.square(2 * kz.real * doubt)
+    lengths = list(map(step_length, range(len(waves.tiling.times))))
+
+    def residual(up: Gather) -> Gather:
+        tiles = Tiles(waves.tiling, up)
+        return p - up + waves.synthesize(lambda window: screen.reflect(tiles.of_window(window), window)) * water.r0
+
+    def towards_data(left: Gather) -> Gather:
+        tiles = Tiles(waves.tiling, left)
 
         def kernel(window: int) -> Array:
-            weighted = tiles[window] / np.minimum(gains[window] + waves.mean(spare, window), 3.5)
-            return weighted - r0 * screen.reflect(weighted, window, adjoint=True)
+            weighted = tiles.of_window(window) * lengths[window]
+            return weighted - water.r0 * screen.reflect(weighted, window, adjoint=True)
 
         return waves.synthesize(kernel)
 
     up = ahead = p * 0
     for step, threshold in enumerate(np.geomspace(*THRESHOLDS, STEPS, dtype=np.float32)):
-        doubt = np.quantile(np.abs(heights - mean), 0.9) + blind * DOUBT * wavelength * (1 - step / STEPS) ** 2
-        stepped = ahead + towards_data(p - ahead + mirror(ahead) * r0 if step else p, float(doubt))
+        stepped = ahead + towards_data(residual(ahead) if step else p)
         up, previous = shrink(stepped, threshold**2 * largest) * allowed, up
         ahead = up + (up - previous) * MOMENTUM
-        if blind and step < STEPS - SETTLING_STEPS:
-            r0 = _reflectivity(p, up, mirror(up)) if step >= STEPS // 2 else r0
-            band = hann_step(tiling.f / fmax, 0.7 + step / 4, 0.3 + step / 4)
-            heights = (heights + _surface_update(waves, screen, up, band, wavelength)).clip(0.2 * mean, 2 * mean)
-            bends = local_mean((heights - depth)[None], BEND * wavelength / abs(p.dx), 1)[0]
-            # Without waves to follow, slow changes are only drift, and the start knew the cable's bends better.
-            if step >= STEPS // 3 and np.std(heights - depth - bends) < CALM * wavelength:
-                heights = heights - bends
-            screen = Screen(waves, heights)
-    return Sparse(up, p - up + mirror(up) * r0, heights, r0)
-
-
-def _surface_update(waves: LocalWaves, screen: Screen, up: Gather, band: Array, wavelength: float) -> Array:
-    """A Gauss-Newton step in m towards zero pressure on the surface."""
-    from scipy import ndimage
-
-    two_way = 2 * TYPICAL_COSINE * waves.plane.omega.real / waves.plane.water.vel
-    sums = np.zeros((2, up.nx))
-    for window, (rising, total) in enumerate(zip(waves.tiles(up).fk, waves.guide.fk, strict=True)):
-        incident = waves.tiling.join(screen.at_surface(rising, window))
-        reflected = waves.tiling.join(screen.at_surface(total - rising, window, backward=True))
-        cross = -incident * reflected.conj() * band**2
-        sums += cross.imag @ two_way, np.abs(cross) @ two_way**2
-    slope, curvature = ndimage.gaussian_filter1d(sums, RELIEF_SMOOTHING * wavelength / abs(up.dx), mode="nearest")
-    largest = LARGEST_MOVE * wavelength
-    return np.clip(slope / (curvature + 0.01 * curvature.mean() + 1e-30), -largest, largest)
-
-
-def _reflectivity(p: Gather, up: Gather, mirrored: Gather) -> float:
-    """Shrinking weakens a wave and its ghost alike, so their ratio is fitted, and not the ghost alone."""
-    fields = np.stack([up.data.ravel(), mirrored.data.ravel()]).astype(float)
-    primary, ghost = np.linalg.lstsq(fields @ fields.T, fields @ p.data.ravel())[0]
-    return float(np.clip(-ghost / primary, 0.5, 1)) if primary > 0 else 1.0
+    return up, residual(up)

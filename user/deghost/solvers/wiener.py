@@ -1,144 +1,140 @@
-"""The upgoing wave that best explains one or more ghosted sensors, with weights taken from each tile."""
+"""The windowed f-k Wiener filter, for one sensor or for P and Vz.
+
+On each plane wave the sensors record d = g u + n, and the filter is (C⁻¹ g)* / (g* C⁻¹ g + 1). C is the covariance of
+the noise, over the power of the upgoing wave u. What the ghost's model misses counts as noise too. For one sensor this
+is a damped inverse. For two it is ODG under a flat sea, and plain separation where the ghost is unpredictable.
+"""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from deghost.gather import Array
-from deghost.physics.ghost import echo, ghost_delay, power, sensor_ghost
-from deghost.transforms.local_waves import LocalWaves, Tiles
-from deghost.transforms.parallel import once_per_geometry
-from deghost.transforms.plane_waves import PlaneWaves
+from deghost.gather import Array, Depth, Gather
+from deghost.operators.conditioning import Records
+from deghost.physics.ghost import power
+from deghost.solvers.damping import FLOOR, MOST_DAMPING, TINY, least_damping, limited, signal_power
+from deghost.solvers.tile_ghosts import Ghost, TileGhosts, flat_ghost
+from deghost.transforms.local_waves import Aliases, LocalWaves
 from deghost.transforms.smoothing import at_least
-from deghost.transforms.tapers import hann_step
+from deghost.transforms.tiles import Tiles
 
-FLOOR = 1e-3
-"""The least damping, for the errors of a finite tile, which no noise estimate sees."""
-MOST_DAMPING = 10.0
-"""Waves under the noise are weakened, but never removed outright: the noise is only an estimate."""
-TINY = np.float32(1e-24)
-NOTCH_WIDTHS = (0.06, 0.7)
-"""The squared ghost within which a cell lies in a notch, and on its flanks."""
-MISFIT_SHARE = 0.1
-"""Much of the power in a notch is signal; only this share of it counts as an error of the ghost's model."""
-FILLED = 0.2
-"""A rough sea fills the notches up to this share."""
-NO_NOTCH, NO_NOTCH_DAMPING = (1.0, 4.0), 0.03
-"""The shares between which a notch is simply not there, and what is then added, for the depth is wrong."""
-SMEAR = 0.08
-"""A tile's taper alone leaves up to this share in the notches, and the overlap of the tiles takes it out again."""
+NOISE_MARGIN = 1.5
+"""The sensors' disagreement is laid to the ghost only where it is this many times their noise."""
+QUIET_TILE = 0.25
+"""The share of quiet zones from which a tile gets a second pass. Events that follow each other closely leave less."""
+SECOND_DAMPING = 0.015
+"""What the second pass adds, so that it does not bring back the ringing that it is there to remove."""
 
 
-class Ghost(NamedTuple):
-    """How a sensor records a unit upgoing wave, by alias. `notches` are the frequencies that may have some."""
+class Scatter(NamedTuple):
+    """A random downgoing wave: its power over the upgoing one's, and what each sensor records of a unit one."""
 
-    response: Array
-    gain: Array
-    notches: slice
-
-
-@once_per_geometry
-def flat_ghost(plane: PlaneWaves, depth: float, field: str = "p", frequencies: int | None = None) -> Ghost:
-    """The ghost on P, on Vz (`vz`), or on Vz relative to the upgoing pressure (`pressure on vz`)."""
-    ghost = sensor_ghost(echo(plane.resolved_kz, depth, plane.water.r0), field)
-    ghost = np.ascontiguousarray((-ghost / plane.secant if field == "pressure on vz" else ghost)[..., :frequencies])
-    return Ghost(ghost, power(ghost), notched_band(plane, depth, field))
+    power: Array
+    responses: Sequence[Array | float]
 
 
-def uncertain_ghost(plane: PlaneWaves, field: str, depth: float, spread: float) -> Ghost:
-    """The mean response and the mean power, over depths that scatter normally by `spread` m."""
-    if not spread:
-        return flat_ghost(plane, depth, field)
-    kz = plane.resolved_kz
-    reflected, coherence = echo(kz, depth, plane.water.r0), np.exp(-2 * np.square(kz.real * np.float32(spread)))
-    mean = sensor_ghost(coherence * reflected, field)
-    return Ghost(mean, power(mean) + (1 - np.square(coherence)) * power(reflected), notched_band(plane, depth, field))
+def least_squares_filters(
+    ghosts: Sequence[Ghost],
+    weights: Sequence[Array | float],
+    fade: Array,
+    prior: float = 1e-30,
+    scatter: Scatter | None = None,
+) -> list[Array]:
+    """w G* / (sum(w |G|²) + prior): Koene's (2016) equations 2-13, 2-15 and 2-16, by the choice of w.
 
-
-def notched_band(plane: PlaneWaves, depth: float, field: str) -> slice:
-    first_notch = (1 if field == "p" else 0.5) / ghost_delay(depth, plane.water)
-    return slice(int(np.searchsorted(plane.f, 0.75 * first_notch)), None)
-
-
-class Sensor(NamedTuple):
-    """A record, its ghost, and its noise by (window, stretch, 1, coarse frequency)."""
-
-    tiles: Tiles
-    ghost: Ghost
-    noise: Array
-
-
-def weighted_sum(
-    waves: LocalWaves, window: int | slice, sensors: Sequence[Sensor], weights: Sequence[Array | float] | None = None
-) -> Array:
-    """sum(w G* D) / sum(w |G|²) by window: Koene's (2016) equations 2-13, 2-15 and 2-16, by the choice of w.
-
-    Without `weights`, they are each sensor's signal-to-noise ratio, and waves that are mostly noise fade. That is
-    the estimate with the least expected error.
+    With weights of signal over noise and a `prior` of 1 it is Wiener's. `fade` multiplies all, by frequency.
     """
-    gains = [waves.mean(sensor.ghost.gain, window) for sensor in sensors]
-    prior = np.float32(1 if weights is None else 1e-30)
-    if weights is None:
-        weights = [1 / damping for damping in balance(waves, window, sensors, gains).dampings]
-    total = reduce(np.add, map(np.multiply, weights, gains)) + prior
-
-    def term(sensor: Sensor, weight: Array | float) -> Array:
-        ghost, count = waves.mean(sensor.ghost.response, window), total.shape[-1]
-        return ghost.conj() * (weight * waves.plane.above_zero[:count] / total) * sensor.tiles.fk[window, ..., :count]
-
-    return reduce(np.add, map(term, sensors, weights))
-
-
-class Balance(NamedTuple):
-    """By cell, each sensor's noise-to-signal ratio. On the smoother's grid, the signal's power and the ghosts'."""
-
-    dampings: list[Array]
-    signal: Array
-    gains: list[Array]
+    total = reduce(np.add, (weight * ghost.gain for weight, ghost in zip(weights, ghosts, strict=True))) + prior
+    responses = [ghost.response for ghost in ghosts]
+    if scatter:
+        # The scatter adds a term of rank one to the covariance, whose inverse is Sherman and Morrison's.
+        weighted = list(map(np.multiply, weights, scatter.responses))
+        overlap = reduce(np.add, map(np.multiply, weighted, responses))
+        share = scatter.power / (1 + scatter.power * reduce(np.add, map(np.multiply, weighted, scatter.responses)))
+        total -= share * power(overlap)
+        overlap *= share
+        responses = [own - overlap * down for own, down in zip(responses, scatter.responses, strict=True)]
+    scale = fade / total
+    return [own.conj() * (weight * scale) for own, weight in zip(responses, weights, strict=True)]
 
 
-def balance(waves: LocalWaves, window: int | slice, sensors: Sequence[Sensor], gains: Sequence[Array]) -> Balance:
-    smoother, count = waves.tiling.smoother, gains[0].shape[-1]
-    means, squares = [s.tiles.smooth_power[window] for s in sensors], [smoother.coarsen(gain) for gain in gains]
-    means = [np.ascontiguousarray(mean[..., : squares[0].shape[-1]]) for mean in means]
-    noises = [np.broadcast_to(s.noise[window, ..., : means[0].shape[-1]], means[0].shape) + TINY for s in sensors]
-    heard = [np.maximum(mean - noise, 0.02 * noise) for mean, noise in zip(means, noises, strict=True)]
-    floor: Array | float = FLOOR
-    if len(sensors) == 1:
-        signal, notches = heard[0] / (squares[0] + 1e-6), slice(sensors[0].ghost.notches.start, count, 2)
-        if notches.start < count:
-            clear = power(sensors[0].tiles.fk[window, ..., notches].copy())
-            clear -= sensors[0].noise[window] @ smoother.f.shares[:, notches]
-            floor = least_damping(notch_misfit(clear, gains[0][..., notches]))
-    else:
-        # A sensor tells the signal's power the better, the less noise it has.
-        trusts = [1 / (noise + 1e-3 * mean) for mean, noise in zip(means, noises, strict=True)]
-        signal = sum(map(np.multiply, trusts, heard)) / sum(
-            t * (g + 1e-6) for t, g in zip(trusts, squares, strict=True)
-        )
-    dampings = [noise / signal + floor for noise in noises]
-    excess = at_least(reduce(np.minimum, dampings) / MOST_DAMPING, 1)
-    return Balance([smoother.refine(damping / excess, count) for damping in dampings], signal, squares)
+@dataclass(frozen=True, eq=False)
+class Wiener:
+    """A `Filter` designed on the `tiles` of P, or of P and Vz, with their `noises` and `ghosts`.
 
-
-def least_damping(misfit: Array) -> Array:
-    rough = MISFIT_SHARE * np.maximum(np.minimum(misfit, FILLED) - SMEAR, 0)
-    return (FLOOR + rough + NO_NOTCH_DAMPING * hann_step(misfit, *NO_NOTCH))[..., None, None].astype(np.float32)
-
-
-def notch_misfit(heard: Array, gain: Array) -> Array:
-    """By tile, the share of the upgoing power that a wrong depth or a rough sea leave in the notches.
-
-    That is where the line through the mean power in the notches and on their flanks meets a squared ghost of 0.
+    A window's filters are worked out when it is filtered. With `quiet_zones`, a second pass takes the notches' ringing
+    out of those. What the first estimate holds there is either its ringing or a weak event. A ghost silences ringing,
+    so that is what gets lost when this part is ghosted and filtered again.
     """
-    means, cells = [], heard.shape[-2] * heard.shape[-1]
-    gain, heard = (np.ascontiguousarray(values).reshape(*values.shape[:-2], cells) for values in (gain, heard))
-    for width in NOTCH_WIDTHS:
-        inside = at_least(width - gain, 0)
-        area = inside.sum(axis=-1).astype(float) + 1e-9
-        means += [np.vecdot(inside, values) / area for values in (gain, heard)]
-    low_gain, low, high_gain, high = means
-    left = np.maximum(low * high_gain - high * low_gain, 0)
-    return left / (np.maximum(high - low, left / NO_NOTCH[1]) + 1e-100)
+
+    waves: LocalWaves
+    tiles: Sequence[Tiles]
+    noises: Sequence[Array]
+    ghosts: TileGhosts
+    most_damping: float = MOST_DAMPING
+    quiet_zones: Array | None = None
+
+    def filters(self, window: int, applied: TileGhosts) -> tuple[list[Array], list[Ghost]]:
+        """By sensor, with the design's weights and the `applied` ghosts. With them come the means of those."""
+        smoother, aliases = self.waves.tiling.smoother, self.waves.aliases(window)
+        own, noises = self.ghosts.on(window, aliases), [noise[window] + TINY for noise in self.noises]
+        gains = [smoother.coarsen(ghost.gain) for ghost in own]
+        signal = signal_power([tiles.smooth_power[window] for tiles in self.tiles], noises, gains)
+        floor = self._least_damping(window, own[0]) if len(own) == 1 else FLOOR
+        dampings = limited([noise / signal + floor for noise in noises], self.most_damping)
+        ghosts, scatter = own if applied is self.ghosts else applied.on(window, aliases), None
+        if len(own) > 1:
+            ghosts, scatter = self._coherent_part(window, aliases, own, ghosts, gains, signal)
+        weights = [1 / smoother.refine(damping) for damping in dampings]
+        return least_squares_filters(ghosts, weights, self.waves.plane.above_zero, 1, scatter), ghosts
+
+    def _least_damping(self, window: int, ghost: Ghost) -> Array:
+        band = slice(self.ghosts.notches.start, None, 2)
+        observed = power(self.tiles[0].fk[window, ..., band].copy())
+        observed -= self.noises[0][window] @ self.waves.tiling.smoother.f.shares[:, band]
+        return least_damping(observed, ghost.gain[..., band])
+
+    def _coherent_part(
+        self, window: int, aliases: Aliases, own: list[Ghost], ghosts: list[Ghost], gains: list[Array], signal: Array
+    ) -> tuple[list[Ghost], Scatter]:
+        """The `ghosts` as far as the design's `own` explain its records, and the rest as scatter."""
+        plane, smoother, source = self.waves.plane, self.waves.tiling.smoother, self.ghosts.source
+        cosine = aliases.mean(plane.cosine)
+        rising, strength = (1.0, 1.0) if source is None else flat_ghost(plane, source).mean(aliases)
+        # Each sensor under the other's ghost is the same record (Koene, 2016, equation 4-3), but for noise and scatter.
+        p, vz = (tiles.fk[window] for tiles in self.tiles)
+        noise = self.noises[0][window] * gains[1] + self.noises[1][window] * gains[0]
+        missed = at_least(smoother.coarsen(power(p * own[1].response - vz * own[0].response)) - NOISE_MARGIN * noise, 0)
+        all_missed = 8 * signal * smoother.coarsen(np.square(cosine * strength)) + np.float32(1e-36)
+        coherence = 1 - smoother.refine(np.minimum(missed, all_missed) / all_missed)
+        pairs = zip(ghosts, (rising, -cosine * rising), strict=True)
+        responses = [upgoing + coherence * (ghost.response - upgoing) for ghost, upgoing in pairs]
+        return [Ghost(mean, power(mean)) for mean in responses], Scatter((1 - coherence**2) * strength, (1.0, cosine))
+
+    def tiles_of(self, records: Records) -> list[Tiles]:
+        return [own.like(records[name]) for own, name in zip(self.tiles, ("p", "vz"), strict=False)]
+
+    def __call__(self, records: Records, depth: Depth | None) -> Gather:
+        tiling, applied, quiet_zones, losses = self.waves.tiling, self.ghosts.at(depth), self.quiet_zones, {}
+        is_quiet = np.zeros((len(tiling.times), 0), bool)
+        if quiet_zones is not None:
+            is_quiet = tiling.noise_gain(quiet_zones) > QUIET_TILE * tiling.noise_gain()
+
+        def filters_of(window: int) -> list[Array]:
+            filters, ghosts = self.filters(window, applied)
+            if chosen := np.flatnonzero(is_quiet[window]).tolist():
+                losses[window] = chosen, _lost_share(filters, ghosts, chosen)
+            return filters
+
+        first = self.waves.combine(self.tiles_of(records), filters_of)
+        return first if quiet_zones is None else first - self.waves.filter_some(first * quiet_zones, losses)
+
+
+def _lost_share(filters: Sequence[Array], ghosts: Sequence[Ghost], chosen: list[int]) -> Array:
+    responses = [np.broadcast_to(ghost.response, filters[0].shape)[chosen] for ghost in ghosts]
+    passed = reduce(np.add, (own[chosen] * response for own, response in zip(filters, responses, strict=True))).real
+    gain = reduce(np.add, map(power, responses))
+    return 1 - np.square(passed * gain / (gain + SECOND_DAMPING))

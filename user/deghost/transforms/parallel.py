@@ -6,7 +6,7 @@ from contextlib import suppress
 from contextvars import ContextVar, copy_context
 from functools import lru_cache, wraps
 from threading import RLock, Thread
-from typing import Any, Generic, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
 
@@ -17,7 +17,7 @@ B = TypeVar("B")
 P = ParamSpec("P")
 
 CACHED = 2**16
-"""Samples."""
+"""Samples that fit the cache several times over."""
 THREADS = ContextVar("threads", default=1)
 """How many the current gather may use: one, unless the program has some to spare."""
 
@@ -55,6 +55,10 @@ class lazy(Generic[A]):
 
     def __init__(self, compute: Callable[[Any], A]) -> None:
         self._compute = compute
+
+    if TYPE_CHECKING:  # A value that is known beforehand may be assigned.
+
+        def __set__(self, owner: object, value: A) -> None: ...
 
     def __get__(self, owner: object, _: type | None = None) -> A:
         return vars(owner).setdefault(self._compute.__name__, self._compute(owner))

@@ -82,8 +82,8 @@ class PlaneWaves:
 
     @property
     def _cell(self) -> float:
-        """The step in kx that a stretch resolves."""
-        return 2 * self._nyquist / self.tiling.stretches.size
+        """The step in kx that a spatial window resolves."""
+        return 2 * self._nyquist / self.tiling.spatial.size
 
     @cached_property
     def omega(self) -> Array:

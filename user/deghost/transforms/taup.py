@@ -91,15 +91,15 @@ class SlantStack:
 
         return np.concatenate(thread_map(solve, blocks(len(spectra), FREQUENCIES_TOGETHER)), dtype=np.complex64)
 
-    def inverse(self, slants: Array) -> Array:
+    def inverse(self, panels: Array) -> Array:
         if self._is_kept:
-            return _mirrored(_real_times(self._synthesis, slants), -1j)
+            return _mirrored(_real_times(self._synthesis, panels), -1j)
 
         def synthesize(band: slice) -> Array:
-            sampled = (self._sampled[band, None] * slants[band].swapaxes(1, 2)).astype(np.complex64)
+            sampled = (self._sampled[band, None] * panels[band].swapaxes(1, 2)).astype(np.complex64)
             return chirp_sums(sampled, -self._omega[band], self._px, self._x).swapaxes(1, 2)
 
-        return np.concatenate(thread_map(synthesize, blocks(len(slants), FREQUENCIES_TOGETHER)))
+        return np.concatenate(thread_map(synthesize, blocks(len(panels), FREQUENCIES_TOGETHER)))
 
 
 def _real_times(matrices: Array, values: Array) -> Array:

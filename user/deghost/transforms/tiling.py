@@ -1,4 +1,4 @@
-"""The one tiling of a gather: windows in time, stretches of cable, their padding, and the way back.
+"""The one tiling of a gather: windows in time, spatial windows, their padding, and the way back.
 
 A tile is tapered, padded, transformed, and afterwards cropped and tapered again. So whatever is done to its
 spectrum, nothing travels further than one tile, and a loud early arrival cannot reach a weak late one.
@@ -13,7 +13,7 @@ import numpy as np
 
 from deghost.gather import Array, Grid
 from deghost.transforms import fft
-from deghost.transforms.extension import past_ends
+from deghost.transforms.extension import end_filters, past_ends
 from deghost.transforms.parallel import CACHED, THREADS, thread_map
 from deghost.transforms.smoothing import Smoother
 from deghost.transforms.windows import Windows, overlap_add
@@ -42,7 +42,9 @@ PLAIN = Shape(36, 38, (0.2, 0.25), (1.0, 1.04), 2, (28, 60))
 TILE_DELAYS, LONGEST_TILE = 45, 52
 """A deep ghost needs long tiles, but over more periods than this a raw record's level falls too far."""
 TILE_CHANNELS = (32, 256)
+"""Fewer resolve no angles, and more only cost time."""
 SMOOTHED_BINS = 5
+"""Between the frequencies at which power is estimated: enough to average, and narrower than a notch's flanks."""
 WHOLE_PADDING = (2.0, 1.1)
 """Errors travel along the cable at the water's speed, so only long padding keeps them off its other end."""
 LARGEST_DECAY = 12.0
@@ -81,7 +83,7 @@ class Tiling:
 
     @classmethod
     def by_trace(cls, grid: Grid, period: float) -> Self:
-        """Each channel is a stretch of its own."""
+        """Each channel is a spatial window of its own."""
         samples = round(SMOOTH.periods * period / grid.dt + 1e-6)
         return cls(grid, 1, samples, SMOOTH.padding, extend_cable=False, overlaps=(1e-9, SMOOTH.overlaps[1]))
 
@@ -98,7 +100,7 @@ class Tiling:
         return across * (self.extend_cable and self.grid.nx > 1), along
 
     @cached_property
-    def stretches(self) -> Windows:
+    def spatial(self) -> Windows:
         return Windows(self.grid.nx + 2 * self.margins[0], self.channels, self.overlaps[0])
 
     @cached_property
@@ -107,7 +109,7 @@ class Tiling:
 
     @cached_property
     def nk(self) -> int:
-        return fft.fast_length(round(self.padding[0] * self.stretches.size)) if self.grid.nx > 1 else 1
+        return fft.fast_length(round(self.padding[0] * self.spatial.size)) if self.grid.nx > 1 else 1
 
     @cached_property
     def nfft(self) -> int:
@@ -136,10 +138,17 @@ class Tiling:
     def _padded_tapers(self) -> Array:
         return np.pad(self.times.tapers, ((0, 0), (0, self.nfft - self.times.size)))
 
-    def in_time(self, data: Array, predict: bool = True) -> list[Array]:
+    def _faded(self, data: Array) -> Array:
+        return data * self._fade if self.decay else data
+
+    def trace_filters(self, data: Array) -> Array:
+        """The prediction filters for both ends of each trace."""
+        return end_filters(self._faded(data), -1)
+
+    def in_time(self, data: Array, filters: Array) -> list[Array]:
         """The margin ahead of each trace, the trace, and the margin behind it."""
-        data = data * self._fade if self.decay else data
-        before, after = past_ends(data, self.margins[1], -1, predict)
+        data = self._faded(data)
+        before, after = past_ends(data, filters, self.margins[1], -1)
         return [before, data, after]
 
     def window_fx(self, parts: list[Array], window: int, out: Array) -> None:
@@ -167,9 +176,9 @@ class Tiling:
             self.window_fx(parts, window, out)
         return spectra
 
-    def to_fx(self, data: Array) -> Array:
-        """From (..., channel, time) to (window, ..., channel, frequency)."""
-        return self.parts_to_fx(self.in_time(data))
+    def to_fx(self, data: Array, filters: Array | None = None) -> Array:
+        """From (..., channel, time) to (window, ..., channel, frequency). It is linear if `trace_filters` are given."""
+        return self.parts_to_fx(self.in_time(data, self.trace_filters(data) if filters is None else filters))
 
     def from_fx(self, spectra_of: Callable[[int], Array], windows: Sequence[int] | None = None) -> Array:
         """Undo `to_fx`, given the spectra of `windows`, or of all. Frequencies left off the end count as zero."""
@@ -189,13 +198,13 @@ class Tiling:
         return data / self._fade if self.decay else data
 
     def to_fk(self, spectra: Array) -> Array:
-        """From (..., channel, frequency) to (..., stretch, wavenumber, frequency)."""
-        before, after = past_ends(spectra, self.margins[0], -2)
+        """From (..., channel, frequency) to (..., spatial window, wavenumber, frequency)."""
+        before, after = past_ends(spectra, end_filters(spectra, -2), self.margins[0], -2)
         return self.cut(np.concatenate([before, spectra, after], axis=-2))
 
-    def cut(self, spectra: Array, stretches: Sequence[int] | None = None, out: Array | None = None) -> Array:
-        """`to_fk` for a cable that has its margins, on some `stretches` or on all."""
-        size, chosen = self.stretches.size, stretches or range(len(self.stretches))
+    def cut(self, spectra: Array, spatial: Sequence[int] | None = None, out: Array | None = None) -> Array:
+        """`to_fk` for a cable that has its margins, on some `spatial windows` or on all."""
+        size, chosen = self.spatial.size, spatial or range(len(self.spatial))
         shape = *spectra.shape[:-2], len(chosen), self.nk, spectra.shape[-1]
         tiles: Array = np.empty(shape, np.complex64) if out is None else out
         if self.nk == 1:
@@ -204,45 +213,45 @@ class Tiling:
         parts = np.ascontiguousarray(spectra, np.complex64).view(np.float32)
         tiles[..., size:, :] = 0
         for place, index in enumerate(chosen):
-            tapered, taper = tiles[..., place, :size, :].view(np.float32), self.stretches.tapers[index, :, None]
-            np.multiply(parts[..., self.stretches.spans[index], :], taper, out=tapered)
+            tapered, taper = tiles[..., place, :size, :].view(np.float32), self.spatial.tapers[index, :, None]
+            np.multiply(parts[..., self.spatial.spans[index], :], taper, out=tapered)
         return fft.fft(tiles, axis=-2, overwrite=True)
 
-    def from_fk(self, tiles: Array, stretches: Sequence[int] | None = None) -> Array:
+    def from_fk(self, tiles: Array, spatial: Sequence[int] | None = None) -> Array:
         """Undo `to_fk` or `cut`. `tiles` are overwritten."""
-        return self.join(fft.ifft(tiles, axis=-2, overwrite=True), stretches)
+        return self.join(fft.ifft(tiles, axis=-2, overwrite=True), spatial)
 
-    def join(self, pieces: Array, stretches: Sequence[int] | None = None) -> Array:
-        """From tapered (..., stretch, channel, frequency), which are overwritten, to the cable's own channels."""
+    def join(self, pieces: Array, spatial: Sequence[int] | None = None) -> Array:
+        """From tapered (..., spatial window, channel, frequency), which are overwritten, to the cable's channels."""
         if self.nk == 1:
             by_trace = np.zeros((*pieces.shape[:-3], self.grid.nx, pieces.shape[-1]), pieces.dtype)
-            by_trace[..., stretches or slice(None), :] = pieces[..., 0, :]
+            by_trace[..., spatial or slice(None), :] = pieces[..., 0, :]
             return by_trace
-        parts = np.ascontiguousarray(pieces, np.complex64).view(np.float32)[..., : self.stretches.size, :]
+        parts = np.ascontiguousarray(pieces, np.complex64).view(np.float32)[..., : self.spatial.size, :]
         joined, filled = np.empty((*parts.shape[:-3], self.grid.nx, parts.shape[-1]), np.float32), 0
-        for place, index in enumerate(stretches or range(len(self.stretches))):
+        for place, index in enumerate(spatial or range(len(self.spatial))):
             tapered = parts[..., place, :, :]
-            tapered *= self.stretches.tapers[index, :, None]
-            filled = overlap_add(joined.mT, filled, tapered.mT, self.stretches.spans[index].start - self.margins[0])
+            tapered *= self.spatial.tapers[index, :, None]
+            filled = overlap_add(joined.mT, filled, tapered.mT, self.spatial.spans[index].start - self.margins[0])
         joined[..., filled:, :] = 0
         return joined.view(np.complex64)
 
-    def by_stretch(self, values: Array) -> Array:
-        """One value for each channel as (stretch, padded channel); those at the ends go on."""
-        places = self.stretches.starts[:, None] + np.arange(self.nk) - self.margins[0]
+    def by_spatial_window(self, values: Array) -> Array:
+        """One value for each channel as (spatial window, padded channel); those at the ends go on."""
+        places = self.spatial.starts[:, None] + np.arange(self.nk) - self.margins[0]
         # A tile is periodic, so the far half of its padding lies ahead of it.
-        places -= self.nk * (np.arange(self.nk) >= (self.nk + self.stretches.size) / 2)
+        places -= self.nk * (np.arange(self.nk) >= (self.nk + self.spatial.size) / 2)
         return values[places.clip(0, self.grid.nx - 1)]
 
     def under_tapers(self, values: Array) -> tuple[Array, Array]:
-        """One value for each channel as (stretch, channel), and the weights of each stretch's mean."""
-        shares = self.stretches.shares
-        return self.by_stretch(values)[:, : self.stretches.size], shares / shares.sum(axis=1, keepdims=True)
+        """One value for each channel as (spatial window, channel), and the weights of each spatial window's mean."""
+        shares = self.spatial.shares
+        return self.by_spatial_window(values)[:, : self.spatial.size], shares / shares.sum(axis=1, keepdims=True)
 
     def noise_gain(self, live: Array | None = None) -> Array:
-        """As (window, stretch), the f-k power of white noise with unit variance on the `live` samples."""
-        fade, stretches = np.square(self._fade), self.stretches
-        by_channel = np.zeros((len(self.times), stretches.length), np.float32)
+        """As (window, spatial window), the f-k power of white noise with unit variance on the `live` samples."""
+        fade, spatial = np.square(self._fade), self.spatial
+        by_channel = np.zeros((len(self.times), spatial.length), np.float32)
         own = by_channel[:, self.margins[0] :][:, : self.grid.nx]
         for window, (start, shares) in enumerate(
             zip(self.times.starts - self.margins[1], self.times.shares, strict=True)
@@ -250,4 +259,4 @@ class Tiling:
             span = slice(max(start, 0), max(start + self.times.size, 0))
             weights = fade[span] * shares[span.start - start :][: len(fade[span])]
             own[window] = weights.sum() if live is None else live[:, span] @ weights
-        return (stretches.split(by_channel) * stretches.shares).sum(axis=-1)
+        return (spatial.split(by_channel) * spatial.shares).sum(axis=-1)

@@ -1,7 +1,7 @@
 import numpy as np
 
 from deghost.book.claims import Claim
-from deghost.physics.ghost import echo, power, pressure_ghost
+from deghost.physics.ghost import ghost_term, power, pressure_ghost
 from deghost.physics.waves import vertical_wavenumber
 from deghost.qc.measures import decibels, error_db, excerpt, fk_amplitude
 
@@ -24,7 +24,7 @@ def by_notch(data, name, depth):
         fk_amplitude(excerpt(g, offsets=(60, true.x[-1] - 60))) for g in (data[f"{name}_inverted"] - true, true)
     )
     f, k = (2 * np.pi * axis.values for axis in whole.axes)
-    in_notch = power(pressure_ghost(echo(vertical_wavenumber(f, 1500, k[:, None]), depth, 1))) < 0.4
+    in_notch = power(pressure_ghost(ghost_term(vertical_wavenumber(f, 1500, k[:, None]), depth, 1))) < 0.4
     return [decibels(power(missed.data[part]).sum() / power(whole.data[part]).sum()) for part in (in_notch, ~in_notch)]
 
 

@@ -20,12 +20,12 @@ def closed_form(case, method, f):
     true = {"crossline": np.cos(np.radians(30)), "aliased": 0.5}.get(case, 1.0)
     assumed = aliased_cosine(f) if case == "aliased" else 1.0
     depth = 8 if method == "pressure" else 15
-    echo = np.exp(-4j * np.pi * f * depth * true / VEL)
-    assumed_echo = np.exp(-4j * np.pi * f * (depth + 0.5 * (case == "depth")) * assumed / VEL)
-    p, scaled = 1 - echo, (1 + echo) * true / assumed * (1.05 if case == "density" else 1)
+    ghost_term = np.exp(-4j * np.pi * f * depth * true / VEL)
+    assumed_term = np.exp(-4j * np.pi * f * (depth + 0.5 * (case == "depth")) * assumed / VEL)
+    p, scaled = 1 - ghost_term, (1 + ghost_term) * true / assumed * (1.05 if case == "density" else 1)
     if method == "pressure":
-        return p / (1 - assumed_echo)
-    return (p + scaled) / 2 if method == "separation" else ((p + scaled) - (p - scaled) / assumed_echo) / 4
+        return p / (1 - assumed_term)
+    return (p + scaled) / 2 if method == "separation" else ((p + scaled) - (p - scaled) / assumed_term) / 4
 
 
 def measured(data, case, method):

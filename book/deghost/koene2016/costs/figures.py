@@ -5,7 +5,7 @@ from scipy import fft
 
 from deghost import Axis, Panel, Water
 from deghost.methods.pressure.energy_minimization import energy_gain
-from deghost.physics.ghost import delayed_echo, power, pressure_ghost, velocity_ghost
+from deghost.physics.ghost import delayed_ghost_term, power, pressure_ghost, velocity_ghost
 from deghost.qc import plots
 from deghost.qc.measures import decibels
 
@@ -23,7 +23,7 @@ def three_costs(data, delay):
         energy_gain(on_p, omega, delays, 0.95, 0)
         + energy_gain(on_z, omega, delays, -0.95, 0) * power(on_p).sum() / power(on_z).sum()
     )
-    reflected = delayed_echo(omega, delays[:, None], 0.95)
+    reflected = delayed_ghost_term(omega, delays[:, None], 0.95)
     gp, gz = pressure_ghost(reflected), velocity_ghost(reflected)
     joint = power(on_p).sum() / power((gp.conj() * on_p + gz.conj() * on_z) / (power(gp) + power(gz))).sum(axis=1)
     crossed = 1 / (data[f"delay{delay}_costs"].data.ravel() + 1e-4)

@@ -1,7 +1,7 @@
 import numpy as np
 
 from deghost import Axis, Panel, Water
-from deghost.physics.ghost import echo, pressure_ghost
+from deghost.physics.ghost import ghost_term, pressure_ghost
 from deghost.physics.waves import vertical_wavenumber
 from deghost.qc import plots
 
@@ -39,7 +39,7 @@ def velocity(data):
 
 def ghost_size(f, kx, ky=0.0):
     kz = vertical_wavenumber(2 * np.pi * f, WATER.vel, 2 * np.pi * kx, 2 * np.pi * ky)
-    return np.where(kz.real > 1e-9, np.abs(pressure_ghost(echo(kz, 10, 1))), np.nan)
+    return np.where(kz.real > 1e-9, np.abs(pressure_ghost(ghost_term(kz, 10, 1))), np.nan)
 
 
 def planes(_):
@@ -74,6 +74,6 @@ def sums(data):
 
 def impulse(data):
     figure, ax = plots.grid(size=(6.5, 3.8))
-    names = {"Impulse": "spike", "Ghosted": "echoed", "eps = 2": "strong", "eps = 0.2": "medium", "eps = 0.02": "weak"}
+    names = {"Impulse": "spike", "Ghosted": "ghosted", "eps = 2": "strong", "eps = 0.2": "medium", "eps = 0.02": "weak"}
     plots.traces(ax, {title: data[name] for title, name in names.items()}, (0.1, 0.5))
     return figure

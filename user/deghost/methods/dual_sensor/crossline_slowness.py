@@ -2,18 +2,20 @@
 
 import numpy as np
 
+from deghost.conditioning.design import condition_spread
 from deghost.estimation.cable_order import require_cable_order
 from deghost.gather import Array, Depth, G, Panel, Spread
 from deghost.messages import InputError
-from deghost.methods.redatuming import travel
-from deghost.methods.shot import prepare
+from deghost.operators.extrapolation import travel
 from deghost.physics.water import SEAWATER, Water
 from deghost.transforms.peaks import vertex
 from deghost.transforms.smoothing import local_mean
 from deghost.transforms.tapers import hann_step
 
 COHERENT = (0.3, 0.6)
+"""The semblance that noise reaches by chance, and that from which a lag counts in full."""
 SEMBLANCE_PERIODS = 1.3
+"""About one pulse."""
 
 
 def slowness_from_velocity(
@@ -59,8 +61,8 @@ def slowness_from_semblance(
 ) -> Spread:
     """py from the lags at which each cable best matches its neighbours, and 0 where it matches neither."""
     require_cable_order(spread, water, check)
-    shot = prepare(spread, water=water)
-    data, seconds = shot.p.data, seconds or SEMBLANCE_PERIODS * shot.period
+    records, _, period = condition_spread(spread, water)
+    data, seconds = records["p"].data, seconds or SEMBLANCE_PERIODS * period
     reach, window = int(abs(spread.dy) / water.vel / spread.dt) + 1, seconds / spread.dt
     t = np.maximum(spread.t, spread.dt)
     py = np.zeros(data.shape, np.float32)
@@ -72,8 +74,8 @@ def slowness_from_semblance(
             # On a hyperbola t² is a parabola in y. Its curvature cancels between two sides; for one, it is water's.
             dy = side * spread.dy
             one_sided = ((t + lag * spread.dt) ** 2 - t**2 - (dy / water.vel) ** 2) / (2 * t * dy)
-            trust = hann_step(semblance, *COHERENT)
-            total, weight = total + trust * one_sided, weight + trust
+            share = hann_step(semblance, *COHERENT)
+            total, weight = total + share * one_sided, weight + share
         py[index] = total / np.maximum(weight, 1)
     return spread.like(np.clip(py, -1 / water.vel, 1 / water.vel))
 

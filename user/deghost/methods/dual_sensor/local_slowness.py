@@ -1,20 +1,30 @@
 """Separation with a crossline slowness that changes from sample to sample (Klüver and Day, 2011)."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
 import numpy as np
 
-from deghost.gather import Depth, Gather
+from deghost.conditioning.design import condition
+from deghost.estimation.envelope import FILTER_ERROR, Envelope
+from deghost.estimation.noise import Sensor
+from deghost.gather import Array, Depth, Gather
 from deghost.methods.dual_sensor.merge import MERGE, Merge
-from deghost.methods.dual_sensor.separation import separated
-from deghost.methods.redatuming import field_at
-from deghost.methods.shot import prepare
+from deghost.methods.dual_sensor.separation import low_band, separation_filter
+from deghost.operators.conditioning import Records
+from deghost.operators.extrapolation import extrapolate
+from deghost.operators.operator import Operator
+from deghost.operators.output import design_output
 from deghost.physics.water import SEAWATER, Water
 from deghost.physics.waves import incidence_cosine, require_propagating
-from deghost.solvers.envelope import FILTER_ERROR
-from deghost.transforms.tiling import PLAIN
+from deghost.transforms.local_waves import LocalWaves, local_waves
+from deghost.transforms.tiles import Tiles
+from deghost.transforms.tiling import PLAIN, Tiling
 
 LARGEST_OBLIQUITY = 4.0
+"""As in the inline scale on Vz."""
 NEGLIGIBLE = 1e-6
-"""Of the power around a sample."""
+"""Of the power around a sample. Silence ahead of the first arrivals has the steepest slownesses, but needs no panel."""
 
 
 def panel_slowness(index: float, step: float, water: Water) -> float:
@@ -40,19 +50,34 @@ def separate_locally(
     """`separate` on panels of constant py, with each sample interpolated between the two nearest to its own."""
     p.require_same_grid(slowness=slowness)
     require_propagating("slow=", float(np.abs(slowness.data).max()), water.vel)
-    shot = prepare(p, vz=vz, water=water, vlmo=vlmo, fit_direct=fit_direct, tiles=tiles, shape=PLAIN)
+    design = condition(p, water, fit_direct=fit_direct, despike=tiles, vz=vz)
+    waves = local_waves(design.vz, design.period, water, vlmo, tiles=tiles, shape=PLAIN)
+    envelope, on_p = Envelope(design.p, design.period, waves.tiling), Tiles(waves.tiling, design.p)
+    sensors = low_band(waves, design.p, merge), Sensor(waves.guide)
     cosine = np.maximum(incidence_cosine(water.vel, 0.0, slowness.data), 1 / LARGEST_OBLIQUITY)
     position = np.log(cosine) / np.float32(-np.log1p(step))
-    # Silence ahead of the first arrivals has the steepest slownesses, and needs no panels of its own.
-    audible = np.square(shot.p.data) >= NEGLIGIBLE * shot.envelope.around
-    position = np.minimum(position, position[audible].max(initial=0))
+    position = np.minimum(position, position[np.square(design.p.data) >= NEGLIGIBLE * envelope.around].max(initial=0))
 
-    result = np.zeros_like(p.data)
-    for index in range(int(position.min()), int(np.ceil(position.max())) + 1):
-        share = np.maximum(1 - np.abs(position - index), 0)
-        if share.any():
-            panel = shot.with_plane(py=panel_slowness(index, step, water))
-            panel.waves.only_around(share.any(axis=0))
-            up = shot.confine(separated(panel, depth, merge), FILTER_ERROR)
-            result += share * field_at(panel.waves, shot.total, up, mode, depth, datum).data
-    return shot.restore(p.like(result), datum is not None)
+    def by_panel(field_of: Callable[[LocalWaves], Gather]) -> Gather:
+        field = np.zeros_like(p.data)
+        for index in range(int(position.min()), int(np.ceil(position.max())) + 1):
+            if (share := np.maximum(1 - np.abs(position - index), 0)).any():
+                plane = replace(waves.plane, py=panel_slowness(index, step, water))
+                field += share * field_of(replace(waves, plane=plane, windows=_windows_on(share, waves.tiling))).data
+        return p.like(field)
+
+    def upgoing(records: Records, cable: Depth | None) -> Gather:
+        return by_panel(lambda panel: separation_filter(panel, *sensors, depth, merge)(records, cable))
+
+    def to_datum(field: Gather, way: str, cable: Depth | None) -> Gather:
+        return by_panel(lambda panel: extrapolate(replace(panel, guide=on_p), field, way, cable, datum or 0.0))
+
+    output = design_output(waves, mode, datum)._replace(to_datum=None if datum is None else to_datum)
+    return Operator(design, upgoing, depth, envelope.blend(FILTER_ERROR), output).own_field()
+
+
+def _windows_on(share: Array, tiling: Tiling) -> range:
+    """Those that hold a sample with a share."""
+    padded = np.pad(share.any(axis=0), tiling.margins[1])
+    held = [window for window, span in enumerate(tiling.times.spans) if padded[span].any()]
+    return range(held[0], held[-1] + 1)

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from deghost.gather import Array
+from deghost.gather import Array, Gather
 from deghost.messages import InputError
+from deghost.transforms.local_waves import LocalWaves
 from deghost.transforms.tapers import hann_step
 
 
@@ -21,15 +22,10 @@ class Merge:
     def share_of_vz(self, f: Array) -> Array:
         return hann_step(f, self.low, self.high) if self.high else hann_step(f, -2, -1)
 
-    def band(self, f: Array) -> int:
-        """How many of the frequencies `f` need pressure alone."""
-        return int((f <= self.high).sum()) if self.high else 0
-
-    def blend(self, both: Array, alone: Array, f: Array) -> Array:
-        """Merge the spectra from pressure `alone`, which may stop at the top of the band, into `both` in place."""
-        low = both[..., : alone.shape[-1]]
-        low[...] = alone + self.share_of_vz(f[: alone.shape[-1]]).astype(both.dtype) * (low - alone)
-        return both
+    def blend(self, waves: LocalWaves, both: Gather, alone: Gather) -> Gather:
+        """`both`, with the low band of `alone`."""
+        change, share = waves.guide.like(alone - both).fx, 1 - self.share_of_vz(waves.plane.f)
+        return both + waves.gather(lambda window: change[window] * share)
 
 
 MERGE = Merge()

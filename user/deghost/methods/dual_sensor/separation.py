@@ -1,33 +1,42 @@
 """Wavefield separation of one dual-sensor cable."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
+from deghost.conditioning.design import condition
+from deghost.estimation.envelope import FILTER_ERROR, Envelope
+from deghost.estimation.noise import Sensor
 from deghost.gather import Array, Depth, Gather, flat_depth
 from deghost.messages import InputError
 from deghost.methods.dual_sensor.merge import MERGE, Merge
-from deghost.methods.pressure.flat_sea import upgoing_spectra, upgoing_tiles
-from deghost.methods.redatuming import output_field, phase_shift
-from deghost.methods.shot import Shot, prepare
+from deghost.operators.conditioning import Records
+from deghost.operators.extrapolation import phase_shift
+from deghost.operators.operator import Filter, Operator, in_one_go
+from deghost.operators.output import design_output
 from deghost.physics.ghost import upgoing_part
 from deghost.physics.water import SEAWATER, Water
-from deghost.solvers.envelope import FILTER_ERROR
+from deghost.solvers.damping import LOGGED_DEPTH_ERROR, most_damping
+from deghost.solvers.inversion import Inversion
+from deghost.solvers.tile_ghosts import TileGhosts
+from deghost.solvers.wiener import Wiener
 from deghost.transforms.depth_nodes import at_local_depth
+from deghost.transforms.local_waves import LocalWaves, local_waves
 from deghost.transforms.parallel import in_cache
 from deghost.transforms.plane_waves import alias_frequency
+from deghost.transforms.tiles import Tiles
 from deghost.transforms.tiling import PLAIN
 
 NOISE_BAND = 0.6
-"""Of the frequency at which the water's cone fills the wavenumbers."""
+"""Of the frequency at which the water's cone fills the wavenumbers. Above it, filtering P's noise gains little."""
 
 
-def separate(
+def design_separation(
     p: Gather,
     vz: Gather,
     *,
     depth: Depth | None = None,
+    preserve: bool = False,
     merge: Merge = MERGE,
     mode: str = "up",
     datum: float | None = None,
@@ -35,14 +44,21 @@ def separate(
     vlmo: float | None = None,
     py: float = 0.0,
     fit_direct: bool = True,
+    repair: bool = False,
     tiles: bool = True,
-) -> Gather:
-    """Up-, downgoing or total pressure at the cable or at a datum (Day et al., 2013, equations 4, 5 and 10)."""
-    shot = prepare(p, vz=vz, water=water, vlmo=vlmo, py=py, fit_direct=fit_direct, tiles=tiles, shape=PLAIN)
-    # P is filtered only in the merge and where most cells lie outside the water's cone. The rest needs no transform.
-    low = shot.with_band(max(NOISE_BAND * alias_frequency(p.dx, water), merge.high))
-    shot = replace(shot, guide="vz")
-    return output_field(shot, shot.confine(separated(shot, depth, merge, low), FILTER_ERROR), mode, depth, datum)
+) -> Operator:
+    """Up-, downgoing or total pressure at the cable or at a datum (Day et al., 2013, equations 4, 5 and 10).
+
+    With `preserve`, weak waves get the full scale on Vz too, and so does the noise.
+    """
+    design = condition(p, water, fit_direct=fit_direct, despike=tiles, repair=repair, vz=vz)
+    waves = local_waves(design.vz, design.period, water, vlmo, py, tiles=tiles, shape=PLAIN)
+    upgoing = separation_filter(waves, low_band(waves, design.p, merge), Sensor(waves.guide), depth, merge, preserve)
+    blend = Envelope(design.p, design.period, waves.tiling).blend(FILTER_ERROR, preserve=preserve)
+    return Operator(design, upgoing, depth, blend, design_output(waves.on(waves.tiling, design.p), mode, datum))
+
+
+separate = in_one_go(design_separation, "separate")
 
 
 def mirror_sum(
@@ -62,71 +78,71 @@ def mirror_sum(
     """The mean of the upgoing wave and of its ghost, carried back to it (Day et al., 2013, equation 8)."""
     if not water.r0:
         raise InputError("r0=0 leaves no ghost to sum; give r0 above 0, or use sfpzsum")
-    shot = prepare(p, vz=vz, water=water, vlmo=vlmo, py=py, fit_direct=fit_direct, tiles=tiles)
-    up, plane = separated(shot, depth, merge), shot.plane
-    down = shot.p - up
-    mirrored = at_local_depth(lambda h: shot.waves.filter(down, phase_shift(plane, -2 * h)), depth, plane.highest_k)
-    return output_field(shot, shot.confine((up - mirrored / water.r0) / 2, FILTER_ERROR), mode, depth, datum)
+    design = condition(p, water, fit_direct=fit_direct, despike=tiles, vz=vz)
+    waves = local_waves(design.p, design.period, water, vlmo, py, tiles=tiles)
+    plane, on_vz = waves.plane, Sensor(Tiles(waves.tiling, design.vz))
+    separated = separation_filter(waves, low_band(waves, design.p, merge), on_vz, depth, merge)
+
+    def upgoing(records: Records, _: Depth | None) -> Gather:
+        down = records["p"] - (up := separated(records, depth))
+        mirrored = at_local_depth(lambda h: waves.filter(down, phase_shift(plane, -2 * h)), depth, plane.highest_k)
+        return (up - mirrored / water.r0) / 2
+
+    blend = Envelope(design.p, design.period, waves.tiling).blend(FILTER_ERROR)
+    return Operator(design, upgoing, depth, blend, design_output(waves, mode, datum)).own_field()
 
 
-def separated(
-    shot: Shot[Gather], depth: Depth | None = None, merge: Merge = MERGE, low: Shot[Gather] | None = None
-) -> Gather:
-    """The upgoing pressure, with its low band from pressure alone if the depth is known (Day et al., equation 6).
+def low_band(waves: LocalWaves, p: Gather, merge: Merge = MERGE) -> Sensor:
+    """P is filtered only in the merge, and where most cells lie outside the water's cone."""
+    fmax = max(NOISE_BAND * alias_frequency(p.dx, waves.plane.water), merge.high)
+    return Sensor(Tiles(replace(waves.tiling, fmax=fmax), p))
 
-    The tiles carry only the change from the sum for vertical waves. P's are those of `low`, which may have less band.
+
+def separation_filter(
+    waves: LocalWaves, p: Sensor, vz: Sensor, depth: Depth | None = None, merge: Merge = MERGE, preserve: bool = False
+) -> Filter:
+    """(P - F Vz) / 2, with the `low_band` from pressure alone if the depth is known (Day et al., equation 6).
+
+    Noise fades where no wave can travel. It has no angle, so unless amplitudes are preserved, it is not scaled up as a
+    grazing wave is. The tiles carry only the change from the sum for vertical waves.
     """
-    low, tiling = low or shot, shot.plane.tiling
-    share = np.ones_like(tiling.f, np.float32) if depth is None else merge.share_of_vz(tiling.f)
-    on_p, on_vz = _change_on_p(low, share), _change_on_vz(shot, share)
+    plane, low, count = waves.plane, replace(waves.on(p.tiles.tiling), guide=p.tiles), len(p.tiles.tiling.f)
+    in_cone = plane.in_cone if plane.is_local else np.ones_like(plane.in_cone)
 
-    def change(window: int) -> Array:
-        tiles = on_vz(window)
-        tiles[..., : on_p.shape[-1]] += on_p[window]
-        return tiles
+    def upgoing(records: Records, cable: Depth | None) -> Gather:
+        on_p, on_vz = p.tiles.like(records["p"]), vz.tiles.like(records["vz"])
+        share, wiener, alone = np.ones(len(plane.f), np.float32), None, None
+        if cable is not None and merge.high:
+            ghosts, most = TileGhosts(low.plane, cable if depth is None else depth), most_damping(preserve)
+            share, applied = merge.share_of_vz(plane.f), ghosts.at(cable)
+            if flat_depth(cable):
+                wiener = Wiener(low, [p.tiles], [p.noise.by_tile], ghosts, most)
+            else:
+                inversion = Inversion(low, p.noise.ambient.at, ghosts, np.asarray(cable), LOGGED_DEPTH_ERROR, most)
+                alone = inversion(records["p"], lambda f: 1 - merge.share_of_vz(f))
+        outside = share * (1 - in_cone) / 2
+        on_noise, on_signal = (1 - share * in_cone) / 2, share * (in_cone - plane.secant) / 2
 
-    if depth is None or not (count := merge.band(tiling.f)):
-        return _plus_vertical(shot.waves.synthesize(change), shot)
-    if (level := flat_depth(depth)) is not None:
-        on_p[..., :count] += upgoing_tiles(low, level, count) * (1 - share[:count])
-        return _plus_vertical(shot.waves.synthesize(change), shot)
-    alone = upgoing_spectra(low, depth, count)
+        def change(window: int) -> Array:
+            signal = 1 - _noise_share(vz, window)
+            scale = waves.aliases(window).mean(on_signal) * (np.maximum(signal, in_cone) if preserve else signal)
+            tiles = on_vz.of_window(window) * scale.__iadd__(on_noise)
+            response = (share[:count] - 1) / 2 - outside[:, :count] * _noise_share(p, window)
+            if wiener:
+                response = response + (1 - share[:count]) * wiener.filters(window, applied)[0][0]
+            tiles[..., :count] += on_p.of_window(window) * response
+            return tiles
 
-    def merged(window: int) -> Array:
-        spectra = tiling.from_fk(change(window))
-        spectra[:, :count] += alone[window] * (1 - share[:count])
-        return spectra
+        parts = waves.synthesize(change).data, records["p"].data, records["vz"].data
+        up = records["p"].like(in_cache(lambda change, p, vz: change + upgoing_part(p, vz), *parts))
+        return up if alone is None else up + alone
 
-    return _plus_vertical(shot.waves.gather(merged), shot)
-
-
-def _plus_vertical(change: Gather, shot: Shot[Gather]) -> Gather:
-    return change.like(in_cache(lambda own, p, vz: own + upgoing_part(p, vz), change.data, shot.p.data, shot.vz.data))
-
-
-def _change_on_p(shot: Shot[Gather], share: Array) -> Array:
-    """As tiles. Separation has the `share` of each frequency, and its noise fades where no wave can travel."""
-    plane, share = shot.plane, share[: len(shot.plane.f)]
-    fade = plane.tiling.smoother.refine(_noise_share(shot, "p")) * (1 - plane.in_cone) if plane.is_local else 0.0
-    return shot.tiles("p").fk * (0.5 * (share - 1) - 0.5 * share * fade)
-
-
-def _change_on_vz(shot: Shot[Gather], share: Array) -> Callable[[int], Array]:
-    """As `_change_on_p`, by window. Noise has no angle, so it is not scaled up as a grazing wave would be."""
-    waves, plane, vz = shot.waves, shot.plane, shot.tiles("vz")
-    if not plane.is_local:
-        return lambda window: vz.fk[window] * ((1 - share * plane.secant[0]) / 2)
-    signal = 1 - _noise_share(shot, "vz")
-    on_noise, on_signal = (1 - share * plane.in_cone) / 2, share * (plane.in_cone - plane.secant) / 2
-
-    def change(window: int) -> Array:
-        scale = plane.tiling.smoother.refine(signal[window])
-        scale *= waves.mean(on_signal, window)
-        scale += on_noise
-        return vz.fk[window] * scale
-
-    return change
+    return upgoing
 
 
-def _noise_share(shot: Shot[Gather], sensor: str) -> Array:
-    return (shot.noise(sensor).by_tile / (shot.tiles(sensor).smooth_power + np.float32(1e-30))).clip(0, 1)
+def _noise_share(sensor: Sensor, window: int) -> Array:
+    tiling = sensor.tiles.tiling
+    if not tiling.samples:
+        return np.zeros(1, np.float32)
+    share = sensor.noise.by_tile[window] / (sensor.tiles.smooth_power[window] + np.float32(1e-30))
+    return tiling.smoother.refine(share.clip(0, 1))

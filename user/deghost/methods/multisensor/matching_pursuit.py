@@ -4,21 +4,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from deghost.conditioning.design import condition_spread
 from deghost.estimation.cable_order import require_cable_order
+from deghost.estimation.envelope import FILTER_ERROR, Envelope
+from deghost.estimation.noise import middle_sensor, relative_weights
 from deghost.gather import Depth, Spread, level_depth
 from deghost.messages import InputError
-from deghost.methods.shot import prepare
 from deghost.physics.ghost import ghost_delay, upgoing_part
 from deghost.physics.water import SEAWATER, Water
-from deghost.solvers.envelope import FILTER_ERROR
 from deghost.solvers.pursuit import CrosslineFit
-from deghost.transforms.local_waves import LocalWaves, Tiles
+from deghost.transforms.local_waves import local_waves
 from deghost.transforms.plane_waves import PlaneWaves
-from deghost.transforms.slant_panels import WINDOW_DELAYS
+from deghost.transforms.taup_panels import WINDOW_DELAYS
 from deghost.transforms.tiling import Tiling
 
 STEEPEST_SINE = 0.96
+"""Of the crossline angle. A wave nearer to grazing cancels with its ghost."""
 WINDOW_PERIODS = 12
+"""Short enough to hold only a few crossline dips."""
 
 
 @dataclass(frozen=True)
@@ -53,31 +56,34 @@ def matching_pursuit(
         raise InputError("deghosting needs the cable's depth; give depth=, or leave vz= out to interpolate only")
     level = None if vz is None or depth is None else level_depth(depth, "matching pursuit")
     deghosts = vz is not None
-    shot = prepare(p, vy=vy, vz=vz, water=water, vlmo=vlmo, fit_direct=fit_direct and deghosts, isolate=deghosts)
-    records = {"p": shot.p, "vy": shot.motion["vy"]}
-    if vz is not None:
-        by_cable = (LocalWaves(shot.plane, Tiles(shot.plane.tiling, cable)) for cable in shot.p.cables())
-        pairs = zip(by_cable, shot.vz.cables(), strict=True)
-        records["vz"] = p.like(np.stack([waves.filter(cable, -shot.plane.secant).data for waves, cable in pairs]))
-
-    seconds = max(
-        pursuit.seconds or WINDOW_PERIODS * shot.period, WINDOW_DELAYS * float(ghost_delay(level or 0, water))
+    records, restore, period = condition_spread(
+        p, water, fit_direct=fit_direct and deghosts, despike=deghosts, vy=vy, vz=vz
     )
-    tiling = Tiling(p.grid, shot.plane.tiling.channels, max(round(seconds / p.dt), 2), (1.3, 1), shot.fmax)
-    gains = np.stack([shot.weights(sensor, tiling.f) for sensor in records])
+    usual = Tiling.local(p.grid, period, water.vel)
+    sensors = {name: middle_sensor(usual, record) for name, record in records.items()}
+    fmax = sensors["p"].fmax
+    if deghosts:
+        by_cable = (local_waves(cable, period, water, vlmo) for cable in records["vz"].cables())
+        records["vz"] = p.like(
+            np.stack([waves.filter(waves.guide.record, -waves.plane.secant).data for waves in by_cable])
+        )
+
+    seconds = max(pursuit.seconds or WINDOW_PERIODS * period, WINDOW_DELAYS * float(ghost_delay(level or 0, water)))
+    tiling = Tiling(p.grid, usual.channels, max(round(seconds / p.dt), 2), (1.3, 1), fmax)
+    gains = np.stack([relative_weights(sensors["p"], sensor, tiling.f) for sensor in sensors.values()])
     cables = min(pursuit.cables, len(p.data))
-    count = pursuit.slownesses or 2 * int(4 * shot.fmax / water.vel * abs(p.dy) * (cables - 1) + 8) + 1
+    count = pursuit.slownesses or 2 * int(4 * fmax / water.vel * abs(p.dy) * (cables - 1) + 8) + 1
     sines = np.linspace(-STEEPEST_SINE, STEEPEST_SINE, count, dtype=np.float32)
     fit = CrosslineFit(PlaneWaves(tiling, water, vlmo), gains, p.dy, factor, level, cables, pursuit.waves, sines)
     field, crossline_part = fit.run(list(records.values()))
 
     # On the cables, the waves only have to supply the angle: the records themselves are better than any fit.
-    on_cables = shot.p
-    if vz is not None:
-        change = upgoing_part(shot.p.data, -records["vz"].data - crossline_part) - field[::factor]
-        whole = shot.plane.tiling
-        trusted = whole.from_fx((whole.to_fx(change) * shot.weights("vz", whole.f) ** 2).__getitem__)
-        on_cables = shot.confine(p.like(field[::factor] + trusted), FILTER_ERROR)
-    field = field * shot.unit
-    field[::factor] = shot.restore(on_cables).data
+    on_cables = records["p"]
+    if deghosts:
+        change = upgoing_part(on_cables.data, -records["vz"].data - crossline_part) - field[::factor]
+        spectra = usual.to_fx(change) * relative_weights(sensors["p"], sensors["vz"], usual.f) ** 2
+        up = p.like(field[::factor] + usual.from_fx(spectra.__getitem__))
+        on_cables = Envelope(on_cables, period, usual).blend(FILTER_ERROR)(on_cables, up)
+    field = field * restore.unit
+    field[::factor] = restore(on_cables).data
     return Spread(field, dt=p.dt, dx=p.dx, t0=p.t0, x0=p.x0, dy=p.dy / factor, y0=p.y0)

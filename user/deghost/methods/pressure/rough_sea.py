@@ -2,20 +2,25 @@
 
 import numpy as np
 
+from deghost.conditioning.design import condition
+from deghost.estimation.envelope import INVERSE_ERROR, Envelope
+from deghost.estimation.noise import estimate_noise
 from deghost.gather import Depth, Gather, Panel, flat_depth
 from deghost.messages import require_choice
-from deghost.methods.pressure.inverted import DECAY, solved
-from deghost.methods.redatuming import output_field
-from deghost.methods.shot import prepare
+from deghost.operators.operator import Operator
+from deghost.operators.output import design_output
 from deghost.physics.sea import require_clearance, resample_sea
 from deghost.physics.water import SEAWATER, Water
-from deghost.solvers.inversion import Inversion
+from deghost.solvers.inversion import DECAY, Inversion
+from deghost.solvers.tile_ghosts import TileGhosts
+from deghost.transforms.local_waves import local_waves
 from deghost.transforms.tiling import SMOOTH
 
 METHODS = ("planewave", "integral")
 TILE_GROWTH = 1.5
 """This inverse is damped less than a flat sea's, so it rings for longer, and needs longer tiles."""
 SEA_WAVELENGTHS, POINTS_PER_WAVELENGTH = 25, 30
+"""The sea is taken this far past the cable's ends, which is further than any tile reaches, and this finely."""
 
 
 def rough_deghost(
@@ -45,19 +50,16 @@ def rough_deghost(
     flat_depth(depth)
     depths = np.broadcast_to(depth, p.nx).astype(float)
     decay = DECAY if damping is None else damping * p.nt * p.dt
-    shot = prepare(
-        p,
-        water=water,
-        vlmo=vlmo,
-        fit_direct=fit_direct,
-        tiles=tiles and damping is None,
-        decay=decay,
-        depth=TILE_GROWTH * depths,
-        shape=SMOOTH._replace(is_costly=True),
+    tiles, shape = tiles and damping is None, SMOOTH._replace(is_costly=True)
+    design = condition(p, water, fit_direct=fit_direct, despike=tiles)
+    period, wavelength = design.period, design.period * water.vel
+    waves = local_waves(
+        design.p, period, water, vlmo, tiles=tiles, decay=decay, depth=TILE_GROWTH * depths, shape=shape
     )
-    reach = SEA_WAVELENGTHS * shot.wavelength
-    surface = resample_sea(sea, p.x.min() - reach, p.x.max() + reach, shot.wavelength / POINTS_PER_WAVELENGTH, p.x)
+    reach = SEA_WAVELENGTHS * wavelength
+    surface = resample_sea(sea, p.x.min() - reach, p.x.max() + reach, wavelength / POINTS_PER_WAVELENGTH, p.x)
     require_clearance(surface, p.x, depths)
-    under = separation if method == "integral" else None
-    inversion = Inversion(shot.waves, shot.noise("p").ambient.at, depths, eps, sea=surface, separation=under)
-    return output_field(shot, solved(shot, inversion), mode, depth, datum)
+    noise, under = estimate_noise(waves.guide).ambient.at, separation if method == "integral" else None
+    inversion = Inversion(waves, noise, TileGhosts(waves.plane, depths), depths, eps, sea=surface, separation=under)
+    blend, output = Envelope(design.p, period, waves.tiling).blend(INVERSE_ERROR), design_output(waves, mode, datum)
+    return Operator(design, lambda records, _: inversion(records["p"]), depth, blend, output).own_field()

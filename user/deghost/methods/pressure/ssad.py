@@ -3,28 +3,26 @@
 import numpy as np
 from scipy import fft, ndimage
 
+from deghost.conditioning.design import condition
+from deghost.estimation.delay_scan import DelayScan
+from deghost.estimation.envelope import INVERSE_ERROR, Envelope
+from deghost.estimation.noise import Sensor
 from deghost.gather import Array, Depth, Gather
-from deghost.methods.pressure.adaptive import (
-    EPS,
-    Adaptive,
-    cell_ghosts,
-    cell_picks,
-    cell_result,
-    depths_by_channel,
-    is_peak,
-    pooled_result,
-    scan_around,
-)
-from deghost.methods.pressure.flat_sea import ESTIMATED_DEPTH_ERROR, pressure_alone
+from deghost.methods.pressure.adaptive import EPS, Adaptive, cell_ghosts, cell_picks, is_peak, pooled_picks, scan_around
+from deghost.methods.pressure.inverse import design_inverse
 from deghost.methods.pressure.sparse_field import sparse_field
-from deghost.methods.shot import prepare
-from deghost.physics.ghost import damped_inverse, delayed_echo, pressure_ghost
+from deghost.operators.operator import pass_through
+from deghost.operators.output import design_output
+from deghost.physics.ghost import damped_inverse, delayed_ghost_term, pressure_ghost
 from deghost.physics.water import SEAWATER, Water
+from deghost.solvers.damping import ESTIMATED_DEPTH_ERROR
+from deghost.solvers.tile_ghosts import TileGhosts
+from deghost.transforms.local_waves import local_waves
 from deghost.transforms.parallel import thread_map
-from deghost.transforms.slant_panels import WINDOWING, Windowing
+from deghost.transforms.taup_panels import WINDOWING, Windowing
 
-SPARSITY = 0.02
-SPARSE_STEPS = 60
+SPARSITY, SPARSE_STEPS = 0.02, 60
+"""Equation 2-1's weight, and the steps in which shrinkage converges with it."""
 
 
 def sparseness(spectra: Array, omega: Array, delays: Array, r0: float, eps: float) -> Array:
@@ -33,7 +31,7 @@ def sparseness(spectra: Array, omega: Array, delays: Array, r0: float, eps: floa
     def norm(values: Array) -> Array:
         return np.abs(fft.irfft(values, 2 * len(omega))).sum(axis=-1) + np.float32(1e-30)
 
-    inverses = damped_inverse(pressure_ghost(delayed_echo(omega, delays[:, None], r0)), eps)
+    inverses = damped_inverse(pressure_ghost(delayed_ghost_term(omega, delays[:, None], r0)), eps)
     return norm(spectra)[:, None] / np.stack(thread_map(lambda inverse: norm(spectra * inverse), inverses), axis=1)
 
 
@@ -55,37 +53,49 @@ def sparse_adaptive(
 
     `sparsity` is equation 2-1's weight, as a share of each local plane wave's peak; pooled, it adapts itself.
     """
-    shot = prepare(p, water=water, vlmo=vlmo, fit_direct=fit_direct, depth=depth)
-    scan, shallowest = scan_around(shot, depth, margin, windowing)
+    design = condition(p, water, fit_direct=fit_direct)
+    waves = local_waves(design.p, design.period, water, vlmo, depth=depth)
+    sensor, envelope = Sensor(waves.guide), Envelope(design.p, design.period, waves.tiling)
+    scan, shallowest = scan_around(waves.plane, sensor, depth, margin, windowing)
+    blend, output = envelope.blend(INVERSE_ERROR), design_output(waves, mode, datum)
 
     def score(spectra: Array) -> Array:
         # With no notch in the band, any delay looks sparse.
-        return sparseness(spectra, scan.omega, scan.delays, water.r0, EPS) * (scan.delays * scan.slants.f[-1] >= 1)
-
-    if pool:
-        pooled = scan.pooled(score, float(np.mean(depth)), shallowest)
-        excess = pooled.scores - np.median(pooled.scores, axis=1, keepdims=True)
-        depths = depths_by_channel(scan, pooled, np.maximum(excess, 0) * ndimage.maximum_filter1d(is_peak(excess), 3))
-        up = shot.total
-        if depths is not None:
-            up = sparse_field(shot, pressure_alone(shot, depths, eps=ESTIMATED_DEPTH_ERROR), depths)[0]
-        return pooled_result(scan, shot, up, depths, depth, mode, datum)
+        return sparseness(spectra, scan.omega, scan.delays, water.r0, EPS) * (scan.delays * scan.taup.f[-1] >= 1)
 
     def peaks(spectra: Array) -> Array:
         scores = score(spectra)
         return scores * ndimage.maximum_filter1d(is_peak(scores) & (np.roll(scores, 1, axis=-1) > 0), 3)
 
-    delays = cell_picks(scan, peaks, shallowest)
+    if pool:
+        pooled = scan.pooled(score, float(np.mean(depth)), shallowest)
+        excess = pooled.scores - np.median(pooled.scores, axis=1, keepdims=True)
+        picks = pooled_picks(
+            scan, pooled._replace(scores=np.maximum(excess, 0)), ndimage.maximum_filter1d(is_peak(excess), 3)
+        )
+        if not picks.depths.any():
+            return picks.report(pass_through(design).own_field(), scan)
+        ghosts = TileGhosts(waves.plane, picks.depths)
+        linear = design_inverse(waves, sensor, envelope, ghosts, design.period, ESTIMATED_DEPTH_ERROR)
+        up = sparse_field(waves, sensor, envelope, picks.depths, blend(design.p, linear(design.records, picks.depths)))
+    else:
+        picks = cell_picks(scan, peaks, shallowest)
+        up = blend(design.p, design.p + p.like(_sparse_change(scan, picks.delays, sparsity)))
+    # A sparse inversion is not linear, so there is no operator to hand back.
+    field = output(design.conditioning["p"].repaired(p), up, picks.cable(depth))
+    return picks.report(design.restore(field, output.moves), scan)
 
-    def up_less_down(f: Array, spectra: Array) -> Array:
-        """Equation A-3 adds this to P, which gives back what the sparse fields lose."""
-        picked, result = delays > 0, spectra.copy()
-        ghost = cell_ghosts(f, delays[picked], water)
-        result[picked] = _sparse_deconvolution(spectra[picked], ghost, sparsity) * (2 - ghost)
-        return result - spectra
 
-    up = shot.p + p.like(scan.slants.inverse(scan.cells.filter(up_less_down, scan.panels))) / 2
-    return cell_result(scan, shot, up, delays, depth, mode, datum)
+def _sparse_change(scan: DelayScan, delays: Array, sparsity: float) -> Array:
+    """Equation A-3 adds up less down to P, which gives back what the sparse fields lose."""
+
+    def change(f: Array, spectra: Array) -> Array:
+        picked, result = delays > 0, np.zeros_like(spectra)
+        ghost = cell_ghosts(f, delays[picked], scan.water)
+        result[picked] = _sparse_deconvolution(spectra[picked], ghost, sparsity) * (2 - ghost) - spectra[picked]
+        return result
+
+    return scan.taup.inverse(scan.cells.filter(change, scan.panels)) / 2
 
 
 def _sparse_deconvolution(spectra: Array, ghost: Array, sparsity: float) -> Array:

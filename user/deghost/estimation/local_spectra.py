@@ -9,14 +9,14 @@ from deghost.estimation.noise import NoiseSpectrum
 from deghost.gather import Array
 from deghost.physics.ghost import power
 from deghost.transforms import fft
-from deghost.transforms.local_waves import Tiles
 from deghost.transforms.peaks import peak_position
 from deghost.transforms.smoothing import boxcar
 from deghost.transforms.tapers import hann, hann_step
+from deghost.transforms.tiles import Tiles
 from deghost.transforms.tiling import Tiling
 from deghost.transforms.windows import Windows
 
-STRETCH_WAVELENGTHS, STRETCH_CHANNELS = 5, (10, 64)
+WINDOW_WAVELENGTHS, WINDOW_CHANNELS = 5, (10, 64)
 """Short enough to follow a slanted cable."""
 LOWEST_CYCLES, HIGHEST_SHARE = 0.35, 0.94
 """The band: from cycles for each period of the waves, to a share of the Nyquist frequency."""
@@ -31,7 +31,7 @@ SMOOTHED = 9
 ENOUGH_WINDOWS = 10
 
 
-class Witnesses(NamedTuple):
+class LocalSpectra(NamedTuple):
     """One row for each wave. `levels` is log power at `f`, and `weights` says how far that is clear of the noise."""
 
     f: Array
@@ -41,89 +41,93 @@ class Witnesses(NamedTuple):
     clarity: Array
     """Grows with a wave's coherence, and slowly with its signal-to-noise ratio."""
     window: Array
-    stretch: Array
-    stretches: Windows
+    spatial_window: Array
+    spatial: Windows
     windows: int
     sensors: tuple[Array, ...] = ()
     """If there is a Vz: the power on P, that on Vz, P times the conjugate of Vz, and any power on Vy."""
 
 
-def find_witnesses(p: Tiles, motion: Sequence[Tiles], noise: NoiseSpectrum, period: float, vel: float) -> Witnesses:
+def local_spectra(p: Tiles, motion: Sequence[Tiles], noise: NoiseSpectrum, period: float, vel: float) -> LocalSpectra:
     """`motion` is nothing, Vz, or Vz and Vy."""
     tiling, grid = p.tiling, p.tiling.grid
-    stretches = Windows(grid.nx, int(np.clip(STRETCH_WAVELENGTHS * period * vel / abs(grid.dx), *STRETCH_CHANNELS)))
+    spatial = Windows(grid.nx, int(np.clip(WINDOW_WAVELENGTHS * period * vel / abs(grid.dx), *WINDOW_CHANNELS)))
     band = _band(tiling, period)
-    f, taper, nk = tiling.f[band], np.sqrt(hann(stretches.size)), fft.fast_length(int(1.25 * stretches.size))
+    f, taper, nk = tiling.f[band], np.sqrt(hann(spatial.size)), fft.fast_length(int(1.25 * spatial.size))
     half = int(1.5 * nk * abs(grid.dx) / (period * vel)) + 2 if grid.nx > 1 else 0
     sines = LARGEST_SINE * np.arange(-half, half + 1) / max(half, 1)
     # Each line wraps around, so it follows a wave through its aliases.
     cells = np.round(sines[:, None] * f * grid.dx * nk / vel).astype(int) % nk * len(f) + np.arange(len(f))
-    hiss = noise.at(f) * np.float32(tiling.times.shares.sum(axis=1).mean() * (taper @ taper)) + np.float32(1e-32)
+    noise_power = noise.at(f) * np.float32(tiling.times.shares.sum(axis=1).mean() * (taper @ taper)) + np.float32(1e-32)
     wide = boxcar(len(f), 2 * SMOOTHED)
 
     def spectra(tiles: Tiles, window: int) -> Array:
-        padded: Array = np.zeros((len(stretches), nk, len(f)), np.complex64)
-        np.multiply(stretches.split(tiles.fx[window, :, band], 0), taper[:, None], out=padded[:, : stretches.size])
-        return fft.fft(padded, axis=1, overwrite=True).reshape(len(stretches), -1)
+        padded: Array = np.zeros((len(spatial), nk, len(f)), np.complex64)
+        np.multiply(spatial.split(tiles.fx[window, :, band], 0), taper[:, None], out=padded[:, : spatial.size])
+        return fft.fft(padded, axis=1, overwrite=True).reshape(len(spatial), -1)
 
     def strongest(window: int) -> tuple[Array, ...]:
         on_p = spectra(p, window)
-        heard = power(on_p)
-        mean = heard.reshape(len(heard), nk, len(f)).mean(axis=1)
-        strength = (heard.take(cells, axis=1) @ (1 / (mean @ wide + hiss))[..., None])[..., 0] / max(len(f), 1)
+        observed = power(on_p)
+        mean = observed.reshape(len(observed), nk, len(f)).mean(axis=1)
+        strength = (observed.take(cells, axis=1) @ (1 / (mean @ wide + noise_power))[..., None])[..., 0] / max(
+            len(f), 1
+        )
         lines = strength.argmax(axis=1)
-        chosen = np.arange(len(stretches))[:, None], cells[lines]
-        found = peak_position(strength), strength.max(axis=1), heard[chosen] + SCATTER * mean
+        chosen = np.arange(len(spatial))[:, None], cells[lines]
+        found = peak_position(strength), strength.max(axis=1), observed[chosen] + SCATTER * mean
         return (*found, on_p[chosen], *(spectra(sensor, window)[chosen] for sensor in motion))
 
     # Two sensors need no depth for each tile, so windows that hardly overlap are enough.
     windows = np.arange(0, len(tiling.times), 2 if motion and len(tiling.times) > ENOUGH_WINDOWS else 1)
-    lines, strength, heard, *sensors = map(np.stack, zip(*map(strongest, windows.tolist()), strict=True))
-    heard = heard.reshape(lines.size, len(f))
+    lines, strength, observed, *sensors = map(np.stack, zip(*map(strongest, windows.tolist()), strict=True))
+    observed = observed.reshape(lines.size, len(f))
     # Incoherent energy has no one angle, and a wave on the outermost line may be slower still.
     sine = np.interp(lines.ravel(), np.arange(len(sines)), sines).astype(np.float32)
     coherence = np.maximum(strength.ravel() - 1, 0.1) * np.where(np.abs(sine) < 0.999 * LARGEST_SINE, 1, 1e-3)
-    witnesses, kept = _witnesses(f, heard, hiss, np.sqrt(1 - sine**2), coherence, stretches)
-    witnesses = witnesses._replace(window=windows[witnesses.window], windows=len(tiling.times))
+    found, kept = _from_power(f, observed, noise_power, np.sqrt(1 - sine**2), coherence, spatial)
+    found = found._replace(window=windows[found.window], windows=len(tiling.times))
     if not motion:
-        return witnesses
-    on_p, on_vz, *on_vy = (values.reshape(heard.shape)[kept] for values in sensors)
-    return witnesses._replace(sensors=(power(on_p), power(on_vz), on_p * on_vz.conj(), *map(power, on_vy)))
+        return found
+    on_p, on_vz, *on_vy = (values.reshape(observed.shape)[kept] for values in sensors)
+    return found._replace(sensors=(power(on_p), power(on_vz), on_p * on_vz.conj(), *map(power, on_vy)))
 
 
-def traces_as_witnesses(p: Tiles, noise: NoiseSpectrum, period: float) -> Witnesses:
+def trace_spectra(p: Tiles, noise: NoiseSpectrum, period: float) -> LocalSpectra:
     """For vertical waves: each window of each trace."""
     tiling, band = p.tiling, _band(p.tiling, period)
-    f, heard = tiling.f[band], power(p.fx[..., band]).reshape(len(p.fx) * tiling.grid.nx, -1)
-    hiss = noise.at(f) * tiling.times.shares.sum(axis=1).mean() + np.float32(1e-32)
-    return _witnesses(f, heard, hiss, np.ones(len(heard), np.float32), np.ones(len(heard)), tiling.stretches)[0]
+    f, observed = tiling.f[band], power(p.fx[..., band]).reshape(len(p.fx) * tiling.grid.nx, -1)
+    noise_power = noise.at(f) * tiling.times.shares.sum(axis=1).mean() + np.float32(1e-32)
+    return _from_power(
+        f, observed, noise_power, np.ones(len(observed), np.float32), np.ones(len(observed)), tiling.spatial
+    )[0]
 
 
-def _witnesses(
-    f: Array, heard: Array, hiss: Array, cosine: Array, coherence: Array, stretches: Windows
-) -> tuple[Witnesses, Array]:
-    """From a row for each stretch of each window. With them come the numbers of the rows that hold any signal."""
-    level = heard @ boxcar(len(f), SMOOTHED)
-    weights, clarity = _clear_of_noise(level, hiss)
+def _from_power(
+    f: Array, observed: Array, noise_power: Array, cosine: Array, coherence: Array, spatial: Windows
+) -> tuple[LocalSpectra, Array]:
+    """From a row for each tile. With them come the numbers of the rows that hold any signal."""
+    level = observed @ boxcar(len(f), SMOOTHED)
+    weights, clarity = _clear_of_noise(level, noise_power)
     kept = np.flatnonzero(weights.any(axis=1))
     # The floor keeps one chance dip from outweighing the rest.
-    levels = np.log(heard[kept] @ boxcar(len(f), 3) + 0.02 * level[kept] + np.float32(1e-35))
-    clarity, (window, stretch) = coherence[kept] * clarity[kept] ** LOUDNESS, np.divmod(kept, len(stretches))
-    windows = len(heard) // len(stretches)
-    return Witnesses(f, levels, weights[kept], cosine[kept], clarity, window, stretch, stretches, windows), kept
+    levels = np.log(observed[kept] @ boxcar(len(f), 3) + 0.02 * level[kept] + np.float32(1e-35))
+    clarity, (window, spatial_window) = coherence[kept] * clarity[kept] ** LOUDNESS, np.divmod(kept, len(spatial))
+    windows = len(observed) // len(spatial)
+    return LocalSpectra(f, levels, weights[kept], cosine[kept], clarity, window, spatial_window, spatial, windows), kept
 
 
 def _band(tiling: Tiling, period: float) -> slice:
     return slice(*np.searchsorted(tiling.f, (LOWEST_CYCLES / period, HIGHEST_SHARE / (2 * tiling.grid.dt))))
 
 
-def _clear_of_noise(level: Array, hiss: Array) -> tuple[Array, Array]:
+def _clear_of_noise(level: Array, noise_power: Array) -> tuple[Array, Array]:
     """A notch is no reason to doubt a frequency, so the highest level from there on up decides."""
 
     def from_here_on(values: Array) -> Array:
         return np.maximum.accumulate(values[:, ::-1], axis=1)[:, ::-1] + np.float32(1e-36)
 
-    ratio, top = np.log(from_here_on(level / hiss)), from_here_on(level)
+    ratio, top = np.log(from_here_on(level / noise_power)), from_here_on(level)
     weights = hann_step(ratio, *np.log(OVER_NOISE).tolist())
     weights *= hann_step(np.log(top / top[:, :1]), *np.log(UNDER_PEAK).tolist())
     weights *= top[:, :1] > 1e-9 * top.max(initial=0)

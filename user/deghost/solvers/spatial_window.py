@@ -1,11 +1,11 @@
-"""What a stretch of cable records of each upgoing plane wave, under a flat or a known rough sea."""
+"""What a spatial window records of each upgoing plane wave, under a flat or a known rough sea."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from deghost.gather import Array
-from deghost.physics.ghost import echo, sensor_ghost
+from deghost.physics.ghost import ghost_term, sensor_ghost
 from deghost.physics.water import Water
 from deghost.physics.waves import phasor, propagator, vertical_wavenumber
 from deghost.transforms import fft
@@ -13,14 +13,15 @@ from deghost.transforms.parallel import lazy
 from deghost.transforms.tapers import fade_ends
 
 POINTS_PER_WAVELENGTH = 6
+"""Of the boundary integral. Fewer alias its Green's function."""
 
 
 @dataclass(eq=False, repr=False)
-class Stretch:
+class SpatialWindow:
     """Channels `dx` apart at `depths`, in the middle of a Fourier series whose period is `size` channels.
 
     Waves go by their order in that series, and have no phase at the first channel. Arrays are (frequency, channel,
-    wave). The sea's `sea_x` is from the stretch's middle.
+    wave). The sea's `sea_x` is from the spatial window's middle.
     """
 
     dx: float
@@ -85,7 +86,7 @@ class Stretch:
     def flat_sea(self, omega: Array, orders: Array, group: int, component: str = "p") -> tuple[Array, Array]:
         """The total field, as means over `group` channels, and the upgoing one on each channel."""
         up = self.upgoing(omega, orders)
-        reflected = echo(self.kz(omega, orders)[:, None], self.depths.astype(np.float32)[:, None], self.water.r0)
+        reflected = ghost_term(self.kz(omega, orders)[:, None], self.depths.astype(np.float32)[:, None], self.water.r0)
         return grouped(up * sensor_ghost(reflected, component), group), up
 
     def in_groups(self, waves: Array, first: int, group: int) -> Array:

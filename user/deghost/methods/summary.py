@@ -3,7 +3,7 @@
 import numpy as np
 
 from deghost.estimation.depth import agrees
-from deghost.estimation.findings import Findings
+from deghost.estimation.ghost_parameters import GhostParameters
 from deghost.gather import Depth
 from deghost.messages import note
 from deghost.physics.ghost import ghost_delay
@@ -12,7 +12,7 @@ from deghost.physics.water import Water
 LEVEL_WITHIN = 0.07
 
 
-def verdict(found: Findings, depth: Depth | None, source: float | None, both: bool, details: str, water: Water) -> str:
+def summarize(found: GhostParameters, depth: Depth | None, source: float | None, both: bool, water: Water) -> str:
     """One line, which is also noted. A program prints the first of each kind."""
     parts = [_cable(found, depth, water)]
     if both and found.depths is not None:
@@ -24,12 +24,12 @@ def verdict(found: Findings, depth: Depth | None, source: float | None, both: bo
             (vz + f", reflectivity {reflectivity:.2f}" * bool(reflectivity), f"{factor < 0} {abs(factor) == 1}")
         )
     texts, kinds = zip(*parts, strict=True)
-    summary = "; ".join(texts) + details
+    summary = "; ".join(texts)
     note(summary, topic=" ".join(kinds))
     return summary
 
 
-def _cable(found: Findings, stated: Depth | None, water: Water) -> tuple[str, str]:
+def _cable(found: GhostParameters, stated: Depth | None, water: Water) -> tuple[str, str]:
     if found.depths is None:
         if found.calibration:
             return "found no ghost notch, so P and Vz were separated without one", "separated"
@@ -39,13 +39,13 @@ def _cable(found: Findings, stated: Depth | None, water: Water) -> tuple[str, st
         return f"found no ghost notch, so the stated depth of {mean:.3g} m was used", "stated"
     span = f", {low:.3g} to {high:.3g} m" * bool(high - low > LEVEL_WITHIN * mean)
     text = f"found depth {mean:.3g} m (notch at {1 / ghost_delay(mean, water):.0f} Hz{span})"
-    text += f", confidence {found.confidence:.2f}"
+    text += f", confidence {found.confidence:.2f}" + f", waves {4 * found.depths.std():.1f} m" * found.is_rough
     if stated is not None and not agrees(found.depths, stated):
         return f"{text}, which overrides the stated {np.mean(stated):.3g} m", "overridden"
     return text, "found"
 
 
-def _source(found: Findings, stated: float | None) -> tuple[str, str]:
+def _source(found: GhostParameters, stated: float | None) -> tuple[str, str]:
     if found.source is None:
         return "no source notch, so that ghost stays; give sdepth= in m", "source stays"
     if stated is not None and not agrees(found.source, stated):

@@ -6,20 +6,19 @@ import numpy as np
 
 from deghost.estimation.calibration import Calibration, calibrate
 from deghost.estimation.depth import (
-    CERTAIN,
     NOTCHES_OF_A_COMB,
-    STRONG,
-    WEAK,
-    Evidence,
     Found,
+    GhostScores,
     agrees,
-    notch_evidence,
+    notch_scores,
     refined,
     reverberation,
-    sensor_evidence,
+    sensor_scores,
 )
+from deghost.estimation.depth_scores import CERTAIN, STRONG, WEAK
 from deghost.estimation.ghost_scan import Fits, GhostScan
-from deghost.estimation.witnesses import Witnesses
+from deghost.estimation.local_spectra import LocalSpectra
+from deghost.estimation.shallow_source import shallow_source
 from deghost.gather import Array, Depth
 from deghost.physics.water import Water
 from deghost.transforms.tapers import hann_step
@@ -38,7 +37,7 @@ CONFIRMED = (0.012, 0.03)
 FEWEST_FREQUENCIES = 12
 
 
-class Findings(NamedTuple):
+class GhostParameters(NamedTuple):
     """`depths` are by channel. They are the stated ones if `confidence` is 0, and None if there are none either."""
 
     depths: Array | None
@@ -48,46 +47,58 @@ class Findings(NamedTuple):
     calibration: Calibration | None = None
     scan: GhostScan | None = None
     fits: Fits | None = None
-    """Of the cable's notches, by witness."""
+    """Of the cable's notches, by local spectrum."""
     strength: float = 1.0
+    is_rough: bool = False
+    """The depths then follow the sea's waves."""
 
 
-def find_ghosts(
-    witnesses: Witnesses, period: float, water: Water, depth: Depth | None, source: float | None, both: bool = True
-) -> Findings:
+def estimate_ghosts(
+    spectra: LocalSpectra, period: float, water: Water, depth: Depth | None, source: float | None, both: bool = True
+) -> GhostParameters:
     """`depth` and `source` are what was stated. Unless `both` are wanted, the source is sought only where it helps."""
-    stretches = witnesses.stretches
-    stated = None if depth is None else np.broadcast_to(depth, stretches.length).astype(float)
-    if not len(witnesses.cosine) or len(witnesses.f) < FEWEST_FREQUENCIES:
-        return Findings(stated, source=source)
-    scan = GhostScan(witnesses, period, deepest_ghost(period * water.vel, depth, source), water)
-    middles, calibration, fits = stretches.centres.astype(int), None, None
+    spatial = spectra.spatial
+    stated = None if depth is None else np.broadcast_to(depth, spatial.length).astype(float)
+    if not len(spectra.cosine) or len(spectra.f) < FEWEST_FREQUENCIES:
+        return GhostParameters(stated, source=source)
+    scan = GhostScan(spectra, period, deepest_ghost(period * water.vel, depth, source), water)
+    middles, calibration, fits = spatial.centres.astype(int), None, None
     hint = None if stated is None else stated[middles]
-    if witnesses.sensors and (paired := _cable_from_sensors(scan)):
+    if spectra.sensors and (paired := _cable_from_sensors(scan)):
         cable, fits, polarity = paired
-        depths = refined(scan, fits, cable)
+        depths = refined(scan, fits, cable)[1]
         calibration = calibrate(scan, depths[middles], polarity)
         if not both:
-            return Findings(_confirmed(depths, stated), cable.confidence, source, calibration=calibration)
+            return GhostParameters(_confirmed(depths, stated), cable.confidence, source, calibration=calibration)
     elif picked := _cable_from_notches(scan, hint, source):
-        cable, depths = picked, refined(scan, _own_fits(scan, picked, scan.levels), picked)
+        cable, depths = picked, refined(scan, _own_fits(scan, picked, scan.levels), picked)[1]
     elif stated is not None:
         cable, depths = Found(stated[middles], 0.0, 0.0), stated
     else:
-        return Findings(None, source=source)
+        return GhostParameters(None, source=source)
 
     # Now that the ghost's own overtones are known, what else ripples the spectra can be told from them.
     cable = cable._replace(depths=depths[middles])
     levels = scan.levels - reverberation(scan, scan.without(scan.levels, cable.depths, cable.strength))
     rest = scan.without(levels, cable.depths, cable.strength)
     if other := _source(scan, rest, cable.depths, source, is_shallower=stated is None and not calibration):
-        source = float(refined(scan, _own_fits(scan, other, rest), other, may_bend=False)[0])
+        source = refined(scan, _own_fits(scan, other, rest), other)[0]
         levels = scan.without(levels, np.array(source), other.strength)
     if cable.score and not calibration:
         fits = _own_fits(scan, cable, levels)
-        depths = refined(scan, fits, cable)
+        depths = refined(scan, fits, cable)[1]
     depths, of_source = _confirmed(depths, stated), other.confidence if other else 0.0
-    return Findings(depths, cable.confidence, source, of_source, calibration, scan, fits, cable.strength)
+    return GhostParameters(depths, cable.confidence, source, of_source, calibration, scan, fits, cable.strength)
+
+
+def with_shallow_source(found: GhostParameters) -> GhostParameters:
+    """If the source has no clear notch, its depth is checked, or guessed, from how the spectra change with angle."""
+    scan = found.scan
+    if found.source_confidence >= STRONG / CERTAIN or scan is None or found.depths is None:
+        return found
+    delays = scan.delays_at(found.depths[scan.spatial.centres.astype(int)])
+    by_angle = shallow_source(scan.spectra, delays, scan.water, faint=found.source)
+    return found if by_angle == found.source else found._replace(source=by_angle, source_confidence=0.0)
 
 
 def _confirmed(found: Array, stated: Array | None) -> Array:
@@ -106,26 +117,26 @@ def deepest_ghost(wavelength: float, *stated: Depth | None) -> float:
 def _cable_from_sensors(scan: GhostScan) -> tuple[Found, Fits, int] | None:
     """With its fits, and the polarity of Vz."""
     both = zip(scan.sensor_fits(), (1, -1), strict=True)
-    best = max(((sensor_evidence(scan, fits).best(), fits, sign) for fits, sign in both), key=lambda one: one[0].score)
+    best = max(((sensor_scores(scan, fits).best(), fits, sign) for fits, sign in both), key=lambda one: one[0].score)
     # Until the first notch of Vz is in the band, a shallower cable and a stronger Vz look alike.
     return best if best[0].score >= STRONG and np.median(best[0].depths) > scan.shallowest / 2 else None
 
 
 def _own_fits(scan: GhostScan, found: Found, levels: Array) -> Fits:
-    """With the wavelet's arch taken from spectra that no longer have this ghost, which would pull it."""
-    return scan.notches(levels - scan.arch(scan.without(levels, found.depths, found.strength)))
+    """With the spectral trend taken from spectra that no longer have this ghost, which would pull it."""
+    return scan.notches(levels - scan.spectral_trend(scan.without(levels, found.depths, found.strength)))
 
 
-def _two_ghosts(scan: GhostScan, levels: Array, evidence: Evidence) -> tuple[Found, Found]:
+def _two_ghosts(scan: GhostScan, levels: Array, scores: GhostScores) -> tuple[Found, Found]:
     """The pair that explains most. Two ghosts can look like one deeper one, so the best is not always in it."""
 
     def with_partner(first: Found) -> tuple[Found, Found]:
         rest = scan.without(levels, first.depths, first.strength)
-        return first, notch_evidence(scan, rest).without(first.depths).best()
+        return first, notch_scores(scan, rest).without(first.depths).best()
 
-    starts = [best := evidence.best()]
+    starts = [best := scores.best()]
     if _is_comb(scan, best):
-        other = evidence.best(evidence.depths < 0.8 * best.depths[:, None])
+        other = scores.best(scores.depths < 0.8 * best.depths[:, None])
         starts += [other] * (other.score >= ALTERNATIVE * best.score)
     pairs = [with_partner(start) for start in starts]
     # The shallower start wins a tie, because its overtones may be all that made the other look sharp.
@@ -137,14 +148,14 @@ def _is_comb(scan: GhostScan, found: Found) -> bool:
 
 
 def _cable_from_notches(scan: GhostScan, stated: Array | None, source: float | None) -> Found | None:
-    as_recorded = notch_evidence(scan, scan.levels)
+    as_recorded = notch_scores(scan, scan.levels)
     # A certain ghost is left out of the search for a ripple, which would find that ghost's own overtone.
     plain = as_recorded.best()
     rest = scan.without(scan.levels, plain.depths, plain.strength) if plain.score >= CERTAIN else scan.levels
     levels = scan.levels - reverberation(scan, rest)
-    evidence = notch_evidence(scan, levels)
-    cable = _choose_cable(scan, *_two_ghosts(scan, levels, evidence), stated, source)
-    cable = cable or (None if stated is None else evidence.near(stated))
+    scores = notch_scores(scan, levels)
+    cable = _choose_cable(scan, *_two_ghosts(scan, levels, scores), stated, source)
+    cable = cable or (None if stated is None else scores.near(stated))
     if cable is None:
         return None
     # It may have lost some of its strength to its partner, or to a ripple that was its own overtone.
@@ -173,8 +184,8 @@ def _choose_cable(
 
 def _source(scan: GhostScan, rest: Array, cable: Array, stated: float | None, is_shallower: bool) -> Found | None:
     """From spectra without the cable's ghost."""
-    evidence = notch_evidence(scan, rest, level=True).without(cable)
-    found = evidence.best(evidence.depths < np.median(cable) if is_shallower else True)
+    scores = notch_scores(scan, rest, level=True).without(cable)
+    found = scores.best(scores.depths < np.median(cable) if is_shallower else True)
     if stated and found.score < STRONG:
-        return evidence.near(np.array([stated]))
+        return scores.near(np.array([stated]))
     return found if found.score >= WEAK else None

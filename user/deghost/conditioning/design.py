@@ -1,0 +1,95 @@
+"""The conditioning of a record, designed on it step by step."""
+
+import numpy as np
+
+from deghost.conditioning.direct_wave import find_direct, subtract_direct
+from deghost.conditioning.gaps import dead_channels, design_gap_filling
+from deghost.conditioning.mutes import design_muting, find_live
+from deghost.conditioning.repair import design_repair
+from deghost.estimation.band import dominant_period, unit_of
+from deghost.gather import Gather, Spread
+from deghost.messages import tally
+from deghost.operators.conditioning import Conditioning, Live, Restoration, Step
+from deghost.operators.faults import NO_FAULTS, Faults
+from deghost.operators.operator import DesignRecords
+from deghost.physics.water import SEAWATER, Water
+from deghost.transforms.tiling import Tiling
+
+
+def condition(
+    p: Gather,
+    water: Water = SEAWATER,
+    *,
+    fit_direct: bool = False,
+    despike: bool = True,
+    repair: bool = False,
+    **motion: Gather | None,
+) -> DesignRecords:
+    """P and the particle velocities without dead channels, and as asked without bursts and the direct wave."""
+    p.require_same_grid(**motion)
+    return _cable(p, motion, dominant_period(p), unit_of(p), water, fit_direct, despike, repair)
+
+
+def condition_spread(
+    p: Spread, water: Water, *, fit_direct: bool = False, despike: bool = True, **motion: Spread | None
+) -> tuple[dict[str, Spread], Restoration, float]:
+    """`condition` on each cable. It gives the records, the way back, and the waves' period."""
+    p.require_same_grid(**motion)
+    period, unit, cables = dominant_period(p), unit_of(p), []
+    for index, (cable, crossline) in enumerate(zip(p.cables(), p.y, strict=True)):
+        own = {name: record and record.cables()[index] for name, record in motion.items()}
+        cables.append(_cable(cable, own, period, unit, water, fit_direct, despike, False, crossline).records)
+    records = {name: p.like(np.stack([cable[name].data for cable in cables])) for name in cables[0]}
+    return records, Restoration(unit, find_live(p.data, dead_channels(p.data))), period
+
+
+def condition_profile(p: Gather) -> DesignRecords:
+    """Each trace is its own shot, so its neighbours tell nothing of it."""
+    period, unit, live = dominant_period(p), unit_of(p), find_live(p.data, np.zeros(p.nx, bool))
+    margin = Tiling.by_trace(p.grid, period).margins[1]
+    steps = Conditioning(1 / unit, removals=[] if live is None else [design_muting(p.data, live, margin)])
+    return DesignRecords(p, {"p": steps(p)}, {"p": steps}, Restoration(unit, live), period)
+
+
+def _cable(
+    p: Gather,
+    motion: dict[str, Gather | None],
+    period: float,
+    unit: float,
+    water: Water,
+    fit_direct: bool,
+    despike: bool,
+    repair: bool,
+    crossline: float = 0.0,
+) -> DesignRecords:
+    tiling, records, conditioning, faults = Tiling.local(p.grid, period, water.vel), {}, {}, NO_FAULTS
+    live: Live | None = None
+    path = None
+    for name, raw in {"p": p, **motion}.items():
+        if raw is None:
+            continue
+        scale = (1 if name == "p" else water.impedance) / unit
+        record, repairs, removals = raw * scale, list[Step](), list[Step]()
+        if repair or despike:
+            steps, found = design_repair(record, period, water, thorough=repair)
+            faults = Faults.total([faults, found])
+            _run(record, repairs, *steps)
+        dead = dead_channels(record.data)
+        live = find_live(record.data, dead) if name == "p" else live
+        if dead.any():
+            _run(record, repairs, design_gap_filling(record, dead, tiling))
+        path = find_direct(record, period, water.vel, crossline) if name == "p" and fit_direct else path
+        if path:
+            removals.append(subtract_direct(record.data, path))
+        if live:
+            _run(record, removals, design_muting(record.data, live, tiling.margins[1]))
+        records[name], conditioning[name] = record, Conditioning(scale, repairs, removals)
+    tally("repaired" if repair else "despiked", faults.counts())
+    return DesignRecords(p, records, conditioning, Restoration(unit, live), period, faults)
+
+
+def _run(record: Gather, done: list[Step], *steps: Step) -> None:
+    """The next step is designed on what these leave of the record."""
+    for step in steps:
+        step(record.data)
+    done += steps

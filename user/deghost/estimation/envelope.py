@@ -1,0 +1,97 @@
+"""What a tile's spectrum cannot know: when, within the tile, the waves arrive.
+
+A filter spreads its error evenly over the tile, also over samples that are far quieter than the tile's loudest event.
+There the error outweighs the signal, and shows as a precursor or as ringing.
+"""
+
+import numpy as np
+
+from deghost.gather import Array, Gather
+from deghost.operators.blend import NO_BLEND, Blend
+from deghost.transforms.parallel import in_cache, lazy
+from deghost.transforms.smoothing import at_least, block_powers, by_sample, local_mean, quantile, running_mean, sampled
+from deghost.transforms.tiling import Tiling
+
+AROUND_CHANNELS, AROUND_PERIODS = 9, 20
+"""Most of a filter's error stays this near to its cause."""
+FAR_SHARE = 0.03
+"""The share that goes as far as a tile can reach, along the cable too."""
+BREAK_OVER_NOISE, AHEAD_PERIODS = 12, 4
+"""A first break has this many times the power before it, which is less than this many periods of that around it."""
+BEFORE_BREAK = 450
+"""How many times as much an error counts there, where nothing at all covers it."""
+RINGING = 0.35
+"""The level, as a share of that around it, under which an inverse ghost's first estimate may be its ringing."""
+LOUD = 1e-3
+"""The share of the highest level from which a part of the record counts as loud."""
+INVERSE_ERROR, FILTER_ERROR = 1e-3, 5e-5
+"""The shares of the level around it by which an inverse ghost, and a filter without notches, may be off."""
+
+
+class Envelope:
+    """The level of a pressure record whose waves have the given `period` in s, for filters on `tiling`."""
+
+    def __init__(self, p: Gather, period: float, tiling: Tiling) -> None:
+        self._is_local = bool(tiling.samples)
+        self._p, self._step = p, max(min(round(period / p.dt + 1e-6), p.nt) // 2, 1)
+        self._period = 2 * self._step
+        self._blocks = blocks = block_powers(p.data, self._period)
+        self._around = local_mean(blocks, AROUND_PERIODS, AROUND_CHANNELS) + np.float32(1e-30)
+        self._around += FAR_SHARE * local_mean(blocks, 2 * AROUND_PERIODS, 2 * min(tiling.channels, p.nx))
+
+    @lazy
+    def around(self) -> Array:
+        """By sample, the mean power within about a tile's reach."""
+        return by_sample(self._around, self._period, self._p.nt)
+
+    def _own(self, traces: Array) -> Array:
+        """No upgoing wave precedes the record's own, so a sample's level is that of the period up to it."""
+        return running_mean(np.square(traces), self._period, -1, lag=self._step - 1)
+
+    def _before_break(self) -> Array:
+        """By period, 1 far ahead of a trace's first break and 0 from there on."""
+        past = np.cumsum(self._blocks, axis=-1)
+        noise = running_mean(past, 3, -2) / np.arange(1, past.shape[-1] + 1, dtype=np.float32)
+        coming = np.concatenate([self._blocks[..., 1:], np.zeros_like(past[..., :1])], axis=-1)
+        is_silent = np.logical_and.accumulate(coming <= BREAK_OVER_NOISE * noise, axis=-1)
+        return is_silent * at_least(1 - past / (AHEAD_PERIODS * self._around), 0)
+
+    def blend(self, error: float, source: float | None = None, preserve: bool = False) -> Blend:
+        """For a filter that is off by the share `error` of the level around it, and may remove a `source`'s ghost too.
+
+        With `preserve`, it acts only ahead of the first break. Whole-gather operators stay as published.
+        """
+        if not self._is_local:
+            return NO_BLEND
+        exposure = self._around * (BEFORE_BREAK * self._before_break() + np.float32(1e-12 if preserve else 1))
+
+        def weights(traces: Array, exposure: Array) -> Array:
+            ratio = self._own(traces).__imul__(
+                by_sample(1 / (error * exposure + np.float32(1e-30)), self._period, self._p.nt)
+            )
+            return ratio.clip(0, 1, out=ratio)
+
+        return Blend(in_cache(weights, self._p.data, exposure), 0.5 if source is None else 0.25)
+
+    @lazy
+    def quiet_zones(self) -> Array:
+        """A mask by sample: the share of an inverse ghost's first estimate that may be its ringing."""
+        halves = block_powers(self._p.data, self._step)
+        # Three half periods around the start of each.
+        level = running_mean(running_mean(halves, 3, -1) + running_mean(halves, 3, -1, lag=1), 3, -2)
+        level /= np.repeat(2 * RINGING * self._around, 2, axis=-1)[..., : level.shape[-1]]
+        return by_sample(at_least(1 - level, 0), self._step, self._p.nt, ramped=True)
+
+    def gained_power(self, record: Gather) -> float:
+        """Under a gain that levels the louder parts of P."""
+        return float(np.mean(np.square(record.data) / (self.around + LOUD * self.around.max())))
+
+    def density(self, noise: float) -> float:
+        """Near 0 for a few isolated events, and near 1 where they follow each other closely.
+
+        It is the median level over the `noise` in the louder parts of P, as a share of that within a few periods.
+        """
+        some = sampled(self._p.nx, 16)
+        near, own = local_mean(np.square(self._p.data[some]), 5 * self._period, 1), self._own(self._p.data[some])
+        is_loud = (near > LOUD * near.max()) & np.logical_or.accumulate(own >= self.around[some], axis=-1)
+        return float(quantile((own[is_loud] - noise) / near[is_loud])) if is_loud.any() else 1.0

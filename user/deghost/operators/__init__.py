@@ -1,0 +1,1 @@
+"""What a design returns: linear steps, with no decision left in them."""
