@@ -22,7 +22,7 @@ from deghost.methods.summary import summarize
 from deghost.operators.conditioning import times
 from deghost.operators.operator import DesignRecords, Operator, in_one_go, pass_through
 from deghost.physics.water import SEAWATER, Water
-from deghost.solvers.damping import ESTIMATED_DEPTH_ERROR, most_damping
+from deghost.solvers.damping import ESTIMATED_DEPTH_ERROR
 from deghost.solvers.tile_ghosts import BOTH_SENSORS, TileGhosts, depths_under_tapers
 from deghost.solvers.wiener import Wiener
 from deghost.transforms.local_waves import LocalWaves, local_waves
@@ -127,11 +127,7 @@ def _estimate(
 def _pressure_alone(
     design: DesignRecords, waves: LocalWaves, p: Sensor, found: GhostParameters, source: float | None, preserve: bool
 ) -> tuple[Operator, GhostParameters]:
-    depths, envelope, most = (
-        np.asarray(found.depths),
-        Envelope(design.p, design.period, waves.tiling),
-        most_damping(preserve),
-    )
+    depths, envelope = np.asarray(found.depths), Envelope(design.p, design.period, waves.tiling)
     ghosts = TileGhosts(waves.plane, depths, source=source)
     # A stated slant is as good as a sure one.
     if (found.confidence or 1) >= SURE and np.quantile(depths_under_tapers(depths, waves.tiling)[1], 0.75) >= SLANT:
@@ -139,11 +135,11 @@ def _pressure_alone(
     elif found.confidence >= SURE and source is None and (sea := unknown_sea(waves, p, envelope, ghosts)):
         ghosts = ghosts.at(float(depths.mean()))
         found = found._replace(depths=ghosts.depth + np.interp(design.p.x, sea.axes[0].values, sea.data), is_rough=True)
-        upgoing = inverse_under(sea, waves, p, ghosts, most)
+        upgoing = inverse_under(sea, waves, p, ghosts, preserve)
     else:
         if found.scan and found.fits:
             ghosts = replace(ghosts, shifts=tile_shifts(found.scan, found.fits, depths, found.strength, waves.tiling))
-        upgoing = Wiener(waves, [p.tiles], [p.noise.by_tile], ghosts, most, envelope.quiet_zones)
+        upgoing = Wiener(waves, [p.tiles], [p.noise.by_tile], ghosts, preserve, envelope.quiet_zones)
     return Operator(design.only("p"), upgoing, ghosts.depth, envelope.blend(INVERSE_ERROR, source, preserve)), found
 
 
@@ -170,6 +166,6 @@ def _with_vz(
     else:
         ghosts, noises = TileGhosts(waves.plane, depths, BOTH_SENSORS, source), [p.noise.by_tile, vz.noise.by_tile]
         quiet_zones = None if source is None else envelope.quiet_zones
-        upgoing = Wiener(waves, [p.tiles, vz.tiles], noises, ghosts, most_damping(preserve), quiet_zones)
+        upgoing = Wiener(waves, [p.tiles, vz.tiles], noises, ghosts, preserve, quiet_zones)
     blend = envelope.blend(FILTER_ERROR if source is None else INVERSE_ERROR, source, preserve)
     return Operator(design.only("p", "vz"), upgoing, depths, blend)

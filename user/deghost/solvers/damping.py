@@ -13,16 +13,14 @@ FLOOR = 1e-3
 """The least damping, for the errors of a finite tile, which no noise estimate sees."""
 MOST_DAMPING = 10.0
 """Waves under the noise are weakened, but never removed outright: the noise is only an estimate."""
-PRESERVING_DAMPING = 0.03
-"""The most with `preserve`. It takes under 1.5 % from a wave whose squared ghost is the mean, 2, or more."""
+NOTCH, FLANK = 0.06, 0.7
+"""The squared ghost under which a cell lies in a notch, and on its flanks."""
 LOGGED_DEPTH_ERROR, ESTIMATED_DEPTH_ERROR = 3e-4, 3e-3
 """The shares of the upgoing power that a flat sea may miss, with depths from a log and with those from the data."""
 LEAST_SIGNAL = 0.02
 """Of the noise. A smoothed spectrum cannot show less."""
 TINY = np.float32(1e-24)
 """Noise that keeps a silent record's ratios finite."""
-NOTCH_WIDTHS = (0.06, 0.7)
-"""The squared ghost within which a cell lies in a notch, and on its flanks."""
 MISFIT_SHARE = 0.1
 """Much of the power in a notch is signal; only this share of it counts as an error of the ghost's model."""
 FILLED = 0.2
@@ -33,8 +31,9 @@ SMEAR = 0.08
 """A tile's taper alone leaves up to this share in the notches, and the overlap of the tiles takes it out again."""
 
 
-def most_damping(preserve: bool) -> float:
-    return PRESERVING_DAMPING if preserve else MOST_DAMPING
+def preserving_damping(gain: Array) -> Array:
+    """The most that keeps amplitudes: a water level with a round edge, which takes under 1 % past the flanks."""
+    return NOTCH**2 / (gain + NOTCH)
 
 
 def signal_power(observed: Sequence[Array], noises: Sequence[Array], gains: Sequence[Array]) -> Array:
@@ -47,9 +46,9 @@ def signal_power(observed: Sequence[Array], noises: Sequence[Array], gains: Sequ
     return reduce(np.add, excess) / reduce(np.add, gain)
 
 
-def limited(dampings: Sequence[Array], most: float) -> list[Array]:
-    """The best sensor's is at most `most`, and their ratios stay."""
-    excess = at_least(reduce(np.minimum, dampings) / most, 1)
+def limited(dampings: Sequence[Array]) -> list[Array]:
+    """The best sensor's is at most `MOST_DAMPING`, and their ratios stay."""
+    excess = at_least(reduce(np.minimum, dampings) / MOST_DAMPING, 1)
     return [damping / excess for damping in dampings]
 
 
@@ -64,7 +63,7 @@ def notch_fill(observed: Array, gain: Array) -> Array:
     """As a share of the upgoing power: where the line through the means in the notches and on their flanks meets 0."""
     means, cells = [], observed.shape[-2] * observed.shape[-1]
     gain, observed = (np.ascontiguousarray(values).reshape(*values.shape[:-2], cells) for values in (gain, observed))
-    for width in NOTCH_WIDTHS:
+    for width in (NOTCH, FLANK):
         inside = at_least(width - gain, 0)
         area = inside.sum(axis=-1).astype(float) + 1e-9
         means += [np.vecdot(inside, values) / area for values in (gain, observed)]

@@ -14,7 +14,7 @@ import numpy as np
 
 from deghost.gather import Array, Depth, Gather, Panel
 from deghost.physics.ghost import ghost_term, power, pressure_ghost
-from deghost.solvers.damping import MOST_DAMPING, least_damping, signal_power
+from deghost.solvers.damping import least_damping, preserving_damping, signal_power
 from deghost.solvers.least_squares import least_squares_waves
 from deghost.solvers.scattering import BEYOND_CONE, Scattering, cone_orders
 from deghost.solvers.spatial_window import SpatialWindow, grouped
@@ -71,19 +71,19 @@ class Inversion:
         ghosts: TileGhosts,
         depths: Array,
         error: float,
-        most_damping: float = MOST_DAMPING,
+        preserve: bool = False,
         sea: Panel | None = None,
         separation: float | None = None,
     ) -> None:
         x, dx, usual = waves.guide.record.x, waves.tiling.grid.dx, waves.tiling
         length, share, padding = UNDER_FLAT_SEA if sea is None else UNDER_ROUGH_SEA
         # The same windows in time, on spatial windows that are short enough to solve.
-        in_depths, fades = float(depths.mean()) / abs(dx), most_damping == MOST_DAMPING
+        in_depths = float(depths.mean()) / abs(dx)
         tiling = replace(
             usual,
             channels=max(round(length * in_depths), round(share * usual.channels), FEWEST_CHANNELS),
             padding=(max(padding, 1 + min(PADDING_DEPTHS * in_depths / len(x), 1)), usual.padding[1]),
-            fmax=_highest_frequency(waves.guide, noise) if fades else np.inf,
+            fmax=usual.fmax if preserve else _highest_frequency(waves.guide, noise),
             extend_cable=False,
         )
         self._waves, self._separation = waves.on(tiling), separation
@@ -92,7 +92,7 @@ class Inversion:
         ghosts, by_tile = replace(ghosts, plane=self._plane, depth=heights), tiling.noise_gain()
         self._priors = np.stack(
             [
-                self._prior(window, own[:, None, None] * noise(tiling.f), ghosts, error, most_damping, sea is not None)
+                self._prior(window, own[:, None, None] * noise(tiling.f), ghosts, error, preserve, sea is not None)
                 for window, own in enumerate(by_tile)
             ],
             axis=1,
@@ -122,17 +122,19 @@ class Inversion:
         up = spatial.merge(np.stack(list(map(on_spatial_window, range(len(spatial)))), axis=1), axis=1)
         return self._waves.gather(up.__getitem__)
 
-    def _prior(self, window: int, noise: Array, ghosts: TileGhosts, error: float, most: float, has_sea: bool) -> Array:
+    def _prior(
+        self, window: int, noise: Array, ghosts: TileGhosts, error: float, preserve: bool, has_sea: bool
+    ) -> Array:
         """As (spatial window, alias, wavenumber, frequency), each upgoing wave's power over a channel's error."""
         tiling, guide, aliases = self._waves.tiling, self._waves.guide, self._waves.aliases(window)
         gain, smoother = aliases.mean(ghosts.by_alias(window, self._component).gain), tiling.smoother
         signal = signal_power([guide.smooth_power[window]], [noise @ smoother.f.means.T], [smoother.coarsen(gain)])
         signal, clear = smoother.refine(signal), power(guide.fk[window]) - noise
         ratio = signal / (noise + error * signal.mean(axis=1, keepdims=True) + np.float32(1e-30))
-        if most == MOST_DAMPING:
-            ratio *= _in_band(_signal(clear.mean(axis=1), noise[:, 0]))[:, None] & (ratio > FAINT)
+        if preserve:
+            ratio = np.maximum(ratio, 1 / preserving_damping(gain))
         else:
-            ratio = at_least(ratio, 1 / most)
+            ratio *= _in_band(_signal(clear.mean(axis=1), noise[:, 0]))[:, None] & (ratio > FAINT)
         # A known sea fills the notches by itself, so there they tell nothing of the model's error.
         floor: Array | float = LEAST_DAMPING * (len(tiling.times) > 1)
         if not has_sea:

@@ -13,7 +13,7 @@ from deghost.gather import Array, Gather
 from deghost.physics.ghost import ghost_term, power
 from deghost.physics.waves import phasor
 from deghost.solvers.banded import BandSystems
-from deghost.solvers.damping import MOST_DAMPING, TINY, signal_power
+from deghost.solvers.damping import MOST_DAMPING, NOTCH, TINY, signal_power
 from deghost.solvers.tile_ghosts import TileGhosts, flat_ghost
 from deghost.transforms.local_waves import Aliases, LocalWaves
 from deghost.transforms.tiles import Tiles
@@ -79,7 +79,7 @@ class Slanted:
         depths: Array,
         band: Band,
         error: float,
-        most_damping: float,
+        preserve: bool,
     ) -> None:
         self._waves, self._span = waves, band.width - 1
         span, nk, spatial = self._span, waves.tiling.nk, np.arange(len(band.behind))
@@ -88,17 +88,17 @@ class Slanted:
         self._waves_back = ((np.arange(nk) + nk // 2) % nk + SEAM) * len(spatial) + spatial[:, None]
         self._rows_back = self._waves_back + len(spatial) * band.behind[:, None]
 
-        fades = most_damping == MOST_DAMPING
-        self._counts = [_frequencies(waves, i, own) if fades else len(waves.plane.f) for i, own in enumerate(noise)]
+        self._counts = [len(waves.plane.f) if preserve else _frequencies(waves, i, own) for i, own in enumerate(noise)]
         self._edges = np.cumsum([0, *self._counts]) * len(spatial)
         by_alias = self._ghosts(depths, band, ghosts.fields[0], ghosts.source)
+        most = NOTCH / 2 if preserve else MOST_DAMPING  # The second pass squares the share that this takes.
         self._recorded: list[Array] = []
         self._signals: list[Array] = []
         bands = np.empty((len(self._rows_at), band.width, self._edges[-1]), np.complex64)
         for window, count in enumerate(self._counts):
             aliases = waves.aliases(window)
             gain = aliases.mean(ghosts.by_alias(window, ghosts.fields[0]).gain[..., :count])
-            signal, spare = self._variances(window, noise[window], gain, aliases, error, most_damping)
+            signal, spare = self._variances(window, noise[window], gain, aliases, error, most)
             self._recorded.append(self._mixed(by_alias[..., :count], aliases))
             self._signals.append(signal[span:-span].real * waves.plane.above_zero[:count])
             self._covariance(self._recorded[-1], signal, spare, self._of_window(bands, window).swapaxes(0, 1))

@@ -15,7 +15,7 @@ import numpy as np
 from deghost.gather import Array, Depth, Gather
 from deghost.operators.conditioning import Records
 from deghost.physics.ghost import power
-from deghost.solvers.damping import FLOOR, MOST_DAMPING, TINY, least_damping, limited, signal_power
+from deghost.solvers.damping import FLOOR, TINY, least_damping, limited, preserving_damping, signal_power
 from deghost.solvers.tile_ghosts import Ghost, TileGhosts, flat_ghost
 from deghost.transforms.local_waves import Aliases, LocalWaves
 from deghost.transforms.smoothing import at_least
@@ -40,7 +40,7 @@ def least_squares_filters(
     ghosts: Sequence[Ghost],
     weights: Sequence[Array | float],
     fade: Array,
-    prior: float = 1e-30,
+    prior: Array | float = 1e-30,
     scatter: Scatter | None = None,
 ) -> list[Array]:
     """w G* / (sum(w |G|²) + prior): Koene's (2016) equations 2-13, 2-15 and 2-16, by the choice of w.
@@ -74,7 +74,7 @@ class Wiener:
     tiles: Sequence[Tiles]
     noises: Sequence[Array]
     ghosts: TileGhosts
-    most_damping: float = MOST_DAMPING
+    preserve: bool = False
     quiet_zones: Array | None = None
 
     def filters(self, window: int, applied: TileGhosts) -> tuple[list[Array], list[Ghost]]:
@@ -84,12 +84,17 @@ class Wiener:
         gains = [smoother.coarsen(ghost.gain) for ghost in own]
         signal = signal_power([tiles.smooth_power[window] for tiles in self.tiles], noises, gains)
         floor = self._least_damping(window, own[0]) if len(own) == 1 else FLOOR
-        dampings = limited([noise / signal + floor for noise in noises], self.most_damping)
+        dampings = limited([noise / signal + floor for noise in noises])
         ghosts, scatter = own if applied is self.ghosts else applied.on(window, aliases), None
         if len(own) > 1:
             ghosts, scatter = self._coherent_part(window, aliases, own, ghosts, gains, signal)
         weights = [1 / smoother.refine(damping) for damping in dampings]
-        return least_squares_filters(ghosts, weights, self.waves.plane.above_zero, 1, scatter), ghosts
+        prior: Array | float = 1.0
+        if self.preserve:
+            best = reduce(np.maximum, weights)
+            gain = reduce(np.add, (weight * ghost.gain for weight, ghost in zip(weights, ghosts, strict=True))) / best
+            prior = np.minimum(best * preserving_damping(gain), 1)
+        return least_squares_filters(ghosts, weights, self.waves.plane.above_zero, prior, scatter), ghosts
 
     def _least_damping(self, window: int, ghost: Ghost) -> Array:
         band = slice(self.ghosts.notches.start, None, 2)
@@ -126,15 +131,15 @@ class Wiener:
         def filters_of(window: int) -> list[Array]:
             filters, ghosts = self.filters(window, applied)
             if chosen := np.flatnonzero(is_quiet[window]).tolist():
-                losses[window] = chosen, _lost_share(filters, ghosts, chosen)
+                losses[window] = chosen, _lost_share(filters, ghosts, chosen, 0 if self.preserve else SECOND_DAMPING)
             return filters
 
         first = self.waves.combine(self.tiles_of(records), filters_of)
         return first if quiet_zones is None else first - self.waves.filter_some(first * quiet_zones, losses)
 
 
-def _lost_share(filters: Sequence[Array], ghosts: Sequence[Ghost], chosen: list[int]) -> Array:
+def _lost_share(filters: Sequence[Array], ghosts: Sequence[Ghost], chosen: list[int], damping: float) -> Array:
     responses = [np.broadcast_to(ghost.response, filters[0].shape)[chosen] for ghost in ghosts]
     passed = reduce(np.add, (own[chosen] * response for own, response in zip(filters, responses, strict=True))).real
     gain = reduce(np.add, map(power, responses))
-    return 1 - np.square(passed * gain / (gain + SECOND_DAMPING))
+    return 1 - np.square(passed * gain / (gain + damping + TINY))

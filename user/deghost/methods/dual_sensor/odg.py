@@ -11,7 +11,6 @@ from deghost.operators.conditioning import Records
 from deghost.operators.operator import Filter, Operator, in_one_go
 from deghost.operators.output import design_output
 from deghost.physics.water import SEAWATER, Water
-from deghost.solvers.damping import most_damping
 from deghost.solvers.tile_ghosts import BOTH_SENSORS, TileGhosts
 from deghost.solvers.wiener import Wiener, least_squares_filters
 from deghost.transforms.depth_nodes import at_local_depth
@@ -55,7 +54,7 @@ def design_odg(
     spectra, noises = [waves.guide, Tiles(waves.tiling, design.vz)], []
     for own, known, steps in zip(spectra, (p_noise, vz_noise), design.conditioning.values(), strict=True):
         noises.append((known_noise(known.scaled(steps.scale), waves.tiling) if known else estimate_noise(own)).by_tile)
-    solver = Wiener(waves, spectra, noises, TileGhosts(waves.plane, depth, BOTH_SENSORS), most_damping(preserve))
+    solver = Wiener(waves, spectra, noises, TileGhosts(waves.plane, depth, BOTH_SENSORS), preserve)
     upgoing = solver if method == "odg" and wiener else _published(solver, method)
     blend = Envelope(design.p, design.period, waves.tiling).blend(FILTER_ERROR, preserve=preserve)
     return Operator(design, upgoing, depth, blend, design_output(waves, mode, datum))

@@ -16,7 +16,7 @@ from deghost.operators.operator import Filter, Operator, in_one_go
 from deghost.operators.output import design_output
 from deghost.physics.ghost import upgoing_part
 from deghost.physics.water import SEAWATER, Water
-from deghost.solvers.damping import LOGGED_DEPTH_ERROR, most_damping
+from deghost.solvers.damping import LOGGED_DEPTH_ERROR
 from deghost.solvers.inversion import Inversion
 from deghost.solvers.tile_ghosts import TileGhosts
 from deghost.solvers.wiener import Wiener
@@ -113,12 +113,12 @@ def separation_filter(
         on_p, on_vz = p.tiles.like(records["p"]), vz.tiles.like(records["vz"])
         share, wiener, alone = np.ones(len(plane.f), np.float32), None, None
         if cable is not None and merge.high:
-            ghosts, most = TileGhosts(low.plane, cable if depth is None else depth), most_damping(preserve)
+            ghosts = TileGhosts(low.plane, cable if depth is None else depth)
             share, applied = merge.share_of_vz(plane.f), ghosts.at(cable)
             if flat_depth(cable):
-                wiener = Wiener(low, [p.tiles], [p.noise.by_tile], ghosts, most)
+                wiener = Wiener(low, [p.tiles], [p.noise.by_tile], ghosts, preserve)
             else:
-                inversion = Inversion(low, p.noise.ambient.at, ghosts, np.asarray(cable), LOGGED_DEPTH_ERROR, most)
+                inversion = Inversion(low, p.noise.ambient.at, ghosts, np.asarray(cable), LOGGED_DEPTH_ERROR, preserve)
                 alone = inversion(records["p"], lambda f: 1 - merge.share_of_vz(f))
         outside = share * (1 - in_cone) / 2
         on_noise, on_signal = (1 - share * in_cone) / 2, share * (in_cone - plane.secant) / 2

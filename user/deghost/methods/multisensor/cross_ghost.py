@@ -20,10 +20,13 @@ from deghost.physics.ghost import ghost_delay, upgoing_part
 from deghost.physics.water import SEAWATER, Water
 from deghost.transforms.local_waves import local_waves
 from deghost.transforms.parallel import blocks
+from deghost.transforms.smoothing import local_mean
 from deghost.transforms.taup_panels import WINDOWING, Cells, Windowing, taup_panels
 from deghost.transforms.tiles import Tiles
 from deghost.transforms.tiling import PLAIN
 
+ENVELOPE_PERIODS, PLAUSIBLE_EXCESS = 1.3, 1.1
+"""Over about one pulse, scaled Vz is at most this much stronger than P."""
 LOW_BAND_DAMPING = 0.01
 """With Vz under tow noise, P's notch at 0 Hz is a pole."""
 
@@ -81,6 +84,11 @@ def cross_ghost(
     own = transformed(design.records)
     picks, r0 = pick(model, own[2], search, depth, keep_costs)
     gain = cells.windows.blend(1 / np.where(taup.cosine[:, None] > 0, np.maximum(model.obliquity(picks.angle), 0.1), 1))
+    if search.refine and fk:
+        # A window may hold a second event, at another angle. Scaled Vz never far exceeds P, which limits the harm.
+        on_both = taup.forward(design.p, merge.share_of_vz(taup.f)), own[1]
+        p_level, z_level = (local_mean(panel**2, ENVELOPE_PERIODS * design.period / taup.tau.d) for panel in on_both)
+        gain = np.minimum(gain, np.maximum(PLAUSIBLE_EXCESS * np.sqrt(p_level / (z_level + np.float32(1e-20))), 1))
 
     def upgoing(records: Records, _: Depth | None) -> Gather:
         scaled, recorded, panels = own if records is design.records else transformed(records)

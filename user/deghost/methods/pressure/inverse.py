@@ -9,7 +9,7 @@ from deghost.estimation.noise import Sensor
 from deghost.gather import Array, Depth, Gather, flat_depth
 from deghost.operators.conditioning import Records
 from deghost.operators.operator import Filter
-from deghost.solvers.damping import LOGGED_DEPTH_ERROR, most_damping
+from deghost.solvers.damping import LOGGED_DEPTH_ERROR
 from deghost.solvers.inversion import Inversion
 from deghost.solvers.slanted import SLANTED, Slanted, slant_band
 from deghost.solvers.tile_ghosts import TileGhosts
@@ -31,7 +31,7 @@ def design_inverse(
 
     `sensor` is that of the guide, and `ghosts` are its own.
     """
-    most, plane = most_damping(preserve), waves.plane
+    plane = waves.plane
 
     def on_uneven_cable(record: Gather, depths: Array) -> Gather:
         padded = waves.on(Tiling.local(record.grid, period, plane.water.vel, shape=SLANTED))
@@ -39,14 +39,14 @@ def design_inverse(
         is_long = plane.is_local and len(padded.tiling.spatial) > 1
         band = slant_band(padded.tiling, depths, period * plane.water.vel) if is_long else None
         if band is None:
-            return Inversion(waves, sensor.noise.ambient.at, ghosts, depths, error, most)(record)
+            return Inversion(waves, sensor.noise.ambient.at, ghosts, depths, error, preserve)(record)
         own, noise = replace(ghosts, plane=padded.plane), Sensor(padded.guide).noise.by_tile
-        return Slanted(padded, noise, own, depths, band, error, most)(record, envelope.quiet_zones)
+        return Slanted(padded, noise, own, depths, band, error, preserve)(record, envelope.quiet_zones)
 
     def upgoing(records: Records, depth: Depth | None) -> Gather:
         if depth is not None and flat_depth(depth) is None:
             return on_uneven_cable(records["p"], np.asarray(depth))
         quiet_zones = envelope.quiet_zones if plane.is_local else None
-        return Wiener(waves, [sensor.tiles], [sensor.noise.by_tile], ghosts, most, quiet_zones)(records, depth)
+        return Wiener(waves, [sensor.tiles], [sensor.noise.by_tile], ghosts, preserve, quiet_zones)(records, depth)
 
     return upgoing

@@ -8,7 +8,6 @@ from deghost.estimation.noise import known_noise, noise_by_trace
 from deghost.gather import Depth, Gather
 from deghost.operators.operator import Operator, pass_through
 from deghost.physics.water import Water
-from deghost.solvers.damping import most_damping
 from deghost.solvers.tile_ghosts import TileGhosts
 from deghost.solvers.wiener import Wiener
 from deghost.transforms.local_waves import LocalWaves
@@ -34,5 +33,5 @@ def design_profile(
         return pass_through(design), found
     envelope, errors = Envelope(design.p, period, tiling), noise.by_tile + WINDOW_ERROR * waves.guide.smooth_power
     ghosts = TileGhosts(waves.plane, cable, source=source)
-    wiener = Wiener(waves, [waves.guide], [errors], ghosts, most_damping(preserve), envelope.quiet_zones)
+    wiener = Wiener(waves, [waves.guide], [errors], ghosts, preserve, envelope.quiet_zones)
     return Operator(design, wiener, cable, envelope.blend(INVERSE_ERROR, source, preserve)), found

@@ -12,7 +12,7 @@ from deghost.gather import Depth, Gather, Panel
 from deghost.operators.conditioning import Records
 from deghost.operators.operator import Filter
 from deghost.physics.ghost import power
-from deghost.solvers.damping import MOST_DAMPING, notch_fill
+from deghost.solvers.damping import notch_fill
 from deghost.solvers.inversion import Inversion
 from deghost.solvers.tile_ghosts import TileGhosts
 from deghost.solvers.wiener import Wiener
@@ -56,9 +56,9 @@ def unknown_sea(waves: LocalWaves, p: Sensor, envelope: Envelope, ghosts: TileGh
     return sea
 
 
-def inverse_under(sea: Panel, waves: LocalWaves, p: Sensor, ghosts: TileGhosts, most: float = MOST_DAMPING) -> Filter:
+def inverse_under(sea: Panel, waves: LocalWaves, p: Sensor, ghosts: TileGhosts, preserve: bool = False) -> Filter:
     def upgoing(records: Records, depth: Depth | None) -> Gather:
         depths = np.broadcast_to(ghosts.at(depth).depth, records["p"].nx).astype(float)
-        return Inversion(waves, p.noise.ambient.at, ghosts, depths, IMAGE_ERROR, most, sea)(records["p"])
+        return Inversion(waves, p.noise.ambient.at, ghosts, depths, IMAGE_ERROR, preserve, sea)(records["p"])
 
     return upgoing
