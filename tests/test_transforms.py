@@ -22,7 +22,7 @@ from deghost.transforms.median import median_filter
 from deghost.transforms.moveout import flatten, unflatten
 from deghost.transforms.plane_waves import PlaneWaves, band_centre
 from deghost.transforms.screen import Screen
-from deghost.transforms.smoothing import quantile, running_mean
+from deghost.transforms.smoothing import running_mean
 from deghost.transforms.tiles import Tiles
 from deghost.transforms.tiling import PLAIN, SMOOTH, Tiling
 from deghost.transforms.windows import Windows
@@ -52,17 +52,12 @@ def test_filtering_some_tiles_is_filtering_the_rest_by_zero(nx, nt, seed):
     gather = Gather(normal(seed, nx, nt), dt=0.004, dx=25.0)
     tiling = Tiling.local(gather.grid, 0.016, 1500)
     waves = LocalWaves(PlaneWaves(tiling), Tiles(tiling, gather))
-    tiles = waves.guide.of_correction(gather).fk
+    mask = normal(seed + 2, nx, nt)
+    tiles = waves.guide.of_correction(gather * mask).fk
     responses = normal(seed, *tiles.shape) * (normal(seed + 1, *tiles.shape[:2], 1, 1) > 0)
-    chosen = {window: np.flatnonzero(own.any(axis=(1, 2))).tolist() for window, own in enumerate(responses)}
-    some = waves.filter_some(gather, {w: (own, responses[w, own]) for w, own in chosen.items() if own})
-    assert some.data == pytest.approx(waves.synthesize(lambda w: tiles[w] * responses[w]).data, abs=1e-4)
-
-
-@given(st.integers(1, 30), st.floats(0, 1), SEEDS)
-def test_the_quantile_equals_numpys(count, share, seed):
-    values = normal(seed, count, 2)
-    assert quantile(values, share) == pytest.approx(np.quantile(values, share, axis=0), abs=1e-5)
+    chosen, left = [np.flatnonzero(own.any(axis=(1, 2))) for own in responses], gather.data.copy()
+    tiling.subtract_filtered(left, mask, {w: (own, responses[w, own]) for w, own in enumerate(chosen) if len(own)})
+    assert gather.data - left == pytest.approx(waves.synthesize(lambda w: tiles[w] * responses[w]).data, abs=1e-4)
 
 
 @given(st.integers(1, 30), st.integers(1, 70), SEEDS)

@@ -14,7 +14,7 @@ from deghost.operators.conditioning import Step
 from deghost.physics.ghost import power
 from deghost.physics.waves import phasor
 from deghost.transforms import fft
-from deghost.transforms.smoothing import quantile, running_mean
+from deghost.transforms.smoothing import running_mean
 from deghost.transforms.tapers import fade_ends, hann_step
 
 NEAR_CHANNELS, FITTED_CHANNELS = 10, 20
@@ -111,7 +111,7 @@ def _follow(p: Gather, lags: Array, period: float) -> DirectPath | None:
 
 def _onset(traces: Array, period: float) -> int | None:
     """The first sample at which most of the traces rise far above all that came before."""
-    energy = quantile(running_mean(np.square(traces, dtype=float), round(period / 4), -1))
+    energy = np.sort(running_mean(np.square(traces, dtype=float), round(period / 4), -1), axis=0)[len(traces) // 2]
     wait = max(round(period / 2), 1)
     background = (np.cumsum(energy) / np.arange(1, len(energy) + 1))[:-wait]
     risen = np.flatnonzero(energy[wait:] > ONSET_OVER_BACKGROUND * background + 1e-5 * energy.max())

@@ -7,7 +7,7 @@ import numpy as np
 from deghost.gather import Array, Gather
 from deghost.physics.ghost import power
 from deghost.transforms import fft
-from deghost.transforms.smoothing import quantile, sampled
+from deghost.transforms.smoothing import sampled
 from deghost.transforms.tapers import fade_ends, hann
 
 SAMPLED_CHANNELS = 64
@@ -40,7 +40,7 @@ def dominant_period(gather: Gather) -> float:
     spectra = power(fft.rfft((blocks - blocks.mean(axis=1, keepdims=True)) * hann(size)))
     energy = spectra.sum(axis=1, keepdims=True)
     shape = (spectra / (energy + 1e-9 * energy.max() + 1e-300)).sum(axis=0)
-    shape = np.maximum(shape - quantile(shape, 0.2), 0)
+    shape = np.maximum(shape - np.sort(shape)[len(shape) // 5], 0)
     samples = (shape.sum() + 1e-9) / (shape @ fft.rfftfreq(size) + 2e-10)
     return float(gather.dt * 2 ** (np.round(3 * np.log2(np.clip(samples, 4, 128))) / 3))
 

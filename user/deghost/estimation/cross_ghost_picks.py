@@ -19,7 +19,6 @@ DELAYS_PER_PERIOD = 10
 REFLECTIVITIES = np.linspace(0.6, 1, 9, dtype=np.float32)
 AROUND = np.array([-1, 0, 1])[:, None, None]
 GOOD_FIT = (0.7, 0.9)
-GOOD_GAIN = (0.02, 0.2)
 
 
 @dataclass(frozen=True)
@@ -115,11 +114,7 @@ def _search(model: Model, spectra: list[Array], search: Search, deepest: float, 
         if search.refine and len(angles) > 1:
             delay = delay + vertex(*by_delay) * delays[0]
             angle = angle + vertex(*by_angle) * angles[1]
-        inline_cost = 1 - fit[..., 0].max(axis=-1)
-        gain = 1 - (1 - best) / np.maximum(inline_cost, 1e-6)
         confidence = hann_step(best, *GOOD_FIT) * (cosine > 0)
-        if search.refine:
-            angle = angle * hann_step(gain, *GOOD_GAIN)
         return Picks(delay, angle * side, confidence, 1 - fit if keep_costs else fit[..., :0, :0].copy())
 
     found = thread_map(one_slowness, range(cells.taup.px.n))

@@ -15,8 +15,6 @@ shallow combs into the spectrum too, so a ghost with many notches in the band ha
 NOTCHES_OF_A_COMB = (1.8, 3.5)
 SHARP = (0.08, 0.25)
 """Sharp notches also fit twice the depth, by over this share. A water layer has round troughs, which do not."""
-FRACTION = (1.8, 1.2)
-"""A half or a third of a comb's depth fits some of its notches, but this many times less well than the whole."""
 REVERBERATION = (0.3, 0.45)
 """Under this strength, a ripple may be the overtone of a ghost."""
 FIRST_HARMONIC = 1.8
@@ -96,9 +94,9 @@ def notch_scores(scan: GhostScan, levels: Array, level: bool = False) -> GhostSc
     strength, size = _strength(fits)
     comb = hann_step(scan.depths / scan.shallowest, *NOTCHES_OF_A_COMB)
     credit = hann_step(strength, *(one + comb * (many - one) for one, many in zip(ONE_NOTCH, COMB, strict=True)))
-    twice, thrice = (_at_multiple(strength, factor) / np.maximum(strength, 1e-3) for factor in (2, 3))
+    octave = round(np.log(2) / STEP)
+    twice = np.pad(strength, ((0, 0), (0, octave)))[:, octave:] / np.maximum(strength, 1e-3)
     credit *= 1 - comb * hann_step(twice, *SHARP[::-1])
-    credit *= hann_step(np.maximum(twice, thrice), *FRACTION)
     scores = strength * size * credit * (scan.depths >= scan.shallowest) * (scan.depths <= scan.deepest)
     return GhostScores(DepthScores(scores, _weights(fits), scan.depths), strength)
 
@@ -115,11 +113,6 @@ def reverberation(scan: GhostScan, levels: Array) -> Array:
     return np.float32(-FIRST_HARMONIC * share * scores.strengths[0, best]) * np.cos(phases, dtype="f4")
 
 
-def _at_multiple(values: Array, factor: int) -> Array:
-    steps = round(np.log(factor) / STEP)
-    return np.pad(values, ((0, 0), (0, steps)))[:, steps:]
-
-
 def sensor_scores(scan: GhostScan, fits: Fits) -> GhostScores:
     """From `GhostScan.sensor_fits`."""
     pooled = fits.pooled(scan.by_spatial_window())
@@ -132,10 +125,8 @@ def sensor_scores(scan: GhostScan, fits: Fits) -> GhostScores:
 def refined(scan: GhostScan, fits: Fits, found: Found) -> tuple[float, Array]:
     """`DepthScores.cable` near the depths `found`."""
     # Early waves may come from the side, and pull the depth up. But only a clear ghost shows in the late ones.
-    members = scan.by_spatial_window(evenly=float(hann_step(found.score, STRONG, CERTAIN)))
-    pooled = fits.pooled(members)
+    pooled = fits.pooled(scan.by_spatial_window(evenly=float(hann_step(found.score, STRONG, CERTAIN))))
     strength, size = _strength(pooled)
-    # At wide angles, the notch of a hydrophone group lies beside the ghost's.
-    steepness = (members @ (scan.spectra.cosine**16 * fits.weight[:, 0])) / (pooled.weight[:, 0] + 1e-30)
-    scores = DepthScores(strength * size, _weights(pooled), scan.depths)
-    return scores.cable(found.depths, scan.spatial, found.confidence, steepness)
+    return DepthScores(strength * size, _weights(pooled), scan.depths).cable(
+        found.depths, scan.spatial, found.confidence
+    )

@@ -19,8 +19,6 @@ LEVEL_PULL = 0.3
 """Where the ghost is faint, spatial windows with low scores keep to the level of the rest."""
 BENT = (0.01, 0.03)
 """By how much a bent cable must fit better than a level one, to count at all and in full."""
-STEADY, PICK_ERROR = (1.4, 2.2), 0.004
-"""A gentle slope fits hardly better, but shows in that its picks spread this many times more than they scatter."""
 STIFFNESS = 0.02
 """What a bend costs, against the pull of the spatial window with the most weight."""
 
@@ -44,19 +42,15 @@ class DepthScores(NamedTuple):
             totals[index] -= cost[totals[index + 1].argmax()]
         return totals.argmax(axis=1)
 
-    def cable(
-        self, path: Array, spatial: Windows, confidence: float = 1.0, reliability: Array | float = 1.0
-    ) -> tuple[float, Array]:
+    def cable(self, path: Array, spatial: Windows, confidence: float = 1.0) -> tuple[float, Array]:
         """Near the depths `path`, the best level, and the depths by channel: level as far as bends explain no more."""
         trials, emphasis = np.log(self.depths), self.weights**2 / (self.weights @ self.weights)
         is_near = np.abs(trials - np.log(path)[:, None]) < NEAR_PICK
         near, around = np.where(is_near, self.scores, -1), np.where(is_near.any(axis=0), emphasis @ self.scores, -1)
         better = emphasis @ near.max(axis=1) / max(around.max(), 1e-3) - 1
         level, pull = float(np.exp(best_trial(around, trials))), LEVEL_PULL * (1 - confidence) + 1e-4
-        weights = hann_step(near.max(axis=1), WEAK, STRONG) * self.weights / self.weights.max() * reliability
+        weights, bent = self.weights / self.weights.max(), hann_step(better * confidence**2, *BENT)
         picks = (weights * np.exp(best_trial(near, trials)) + pull * level) / (weights + pull)
-        steadiness = np.std(picks) / (np.std(np.diff(picks)) + PICK_ERROR * level) if len(picks) > 4 else 0.0
-        bent = np.maximum(hann_step(better * confidence**2, *BENT), hann_step(steadiness * confidence, *STEADY))
         return level, level + bent * (smooth_cable(picks, weights + pull, spatial) - level)
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from deghost.gather import Array, Gather
 from deghost.operators.blend import NO_BLEND, Blend
-from deghost.transforms.parallel import in_cache, lazy
-from deghost.transforms.smoothing import at_least, block_powers, by_sample, local_mean, quantile, running_mean, sampled
+from deghost.transforms.parallel import lazy
+from deghost.transforms.smoothing import at_least, block_powers, by_sample, local_mean, running_mean, sampled
 from deghost.transforms.tiling import Tiling
 
 AROUND_CHANNELS, AROUND_PERIODS = 9, 20
@@ -64,14 +64,15 @@ class Envelope:
         if not self._is_local:
             return NO_BLEND
         exposure = self._around * (BEFORE_BREAK * self._before_break() + np.float32(1e-12 if preserve else 1))
+        traces, inverse = self._p.data.reshape(-1, self._p.nt), 1 / (error * exposure + np.float32(1e-30))
 
-        def weights(traces: Array, exposure: Array) -> Array:
-            ratio = self._own(traces).__imul__(
-                by_sample(1 / (error * exposure + np.float32(1e-30)), self._period, self._p.nt)
+        def weights(some: slice) -> Array:
+            ratio = by_sample(inverse.reshape(len(traces), -1)[some], self._period, self._p.nt) * self._own(
+                traces[some]
             )
             return ratio.clip(0, 1, out=ratio)
 
-        return Blend(in_cache(weights, self._p.data, exposure), 0.5 if source is None else 0.25)
+        return Blend(weights, 0.5 if source is None else 0.25)
 
     @lazy
     def quiet_zones(self) -> Array:
@@ -94,4 +95,4 @@ class Envelope:
         some = sampled(self._p.nx, 16)
         near, own = local_mean(np.square(self._p.data[some]), 5 * self._period, 1), self._own(self._p.data[some])
         is_loud = (near > LOUD * near.max()) & np.logical_or.accumulate(own >= self.around[some], axis=-1)
-        return float(quantile((own[is_loud] - noise) / near[is_loud])) if is_loud.any() else 1.0
+        return float(np.median((own[is_loud] - noise) / near[is_loud])) if is_loud.any() else 1.0

@@ -28,8 +28,8 @@ DEEPEST_RANGE = (3.0, 60.0)
 """In m. A site survey may tow several wavelengths deep, and a comb from under this range is the seabed's."""
 MOST_WAVELENGTHS = 3.0
 BEYOND_STATED = 1.5
-RIVAL, ALTERNATIVE = 0.8, 0.6
-"""Shares of the best score from which a faint deeper ghost is the cable's, and a shallower one is tried first too."""
+ALTERNATIVE = 0.6
+"""The share of a comb's score from which a shallower ghost is tried first too."""
 DEEPEST_SOURCE = 1.6
 """In cable depths."""
 CONFIRMED = (0.012, 0.03)
@@ -77,9 +77,7 @@ def estimate_ghosts(
     else:
         return GhostParameters(None, source=source)
 
-    # Now that the ghost's own overtones are known, what else ripples the spectra can be told from them.
-    cable = cable._replace(depths=depths[middles])
-    levels = scan.levels - reverberation(scan, scan.without(scan.levels, cable.depths, cable.strength))
+    cable, levels = cable._replace(depths=depths[middles]), scan.levels
     rest = scan.without(levels, cable.depths, cable.strength)
     if other := _source(scan, rest, cable.depths, source, is_shallower=stated is None and not calibration):
         source = refined(scan, _own_fits(scan, other, rest), other)[0]
@@ -135,16 +133,12 @@ def _two_ghosts(scan: GhostScan, levels: Array, scores: GhostScores) -> tuple[Fo
         return first, notch_scores(scan, rest).without(first.depths).best()
 
     starts = [best := scores.best()]
-    if _is_comb(scan, best):
+    if np.median(best.depths) > np.mean(NOTCHES_OF_A_COMB) * scan.shallowest:
         other = scores.best(scores.depths < 0.8 * best.depths[:, None])
         starts += [other] * (other.score >= ALTERNATIVE * best.score)
     pairs = [with_partner(start) for start in starts]
     # The shallower start wins a tie, because its overtones may be all that made the other look sharp.
     return max(pairs[::-1], key=lambda pair: np.hypot(pair[0].score, pair[1].score) * (0.9 if pair[0] is best else 1))
-
-
-def _is_comb(scan: GhostScan, found: Found) -> bool:
-    return bool(np.median(found.depths) > np.mean(NOTCHES_OF_A_COMB) * scan.shallowest)
 
 
 def _cable_from_notches(scan: GhostScan, stated: Array | None, source: float | None) -> Found | None:
@@ -167,9 +161,7 @@ def _choose_cable(
     scan: GhostScan, first: Found, second: Found, stated: Array | None, source: float | None
 ) -> Found | None:
     """The one that was stated, else the deeper of those that are clear and not the stated source's."""
-    is_close = not _is_comb(scan, second) and second.score >= max(RIVAL * first.score, 2 * WEAK)
-    is_rival = second.score >= STRONG or is_close
-    ghosts = [first] * (first.score >= WEAK) + [second] * is_rival
+    ghosts = [first] * (first.score >= WEAK) + [second] * (second.score >= STRONG)
     others = [found for found in ghosts if not (source and agrees(found.depths, source))]
     if stated is None:
         return max(others or ghosts, key=lambda found: np.median(found.depths), default=None)

@@ -21,8 +21,6 @@ WINDOW_WAVELENGTHS, WINDOW_CHANNELS = 5, (10, 64)
 LOWEST_CYCLES, HIGHEST_SHARE = 0.35, 0.94
 """The band: from cycles for each period of the waves, to a share of the Nyquist frequency."""
 LARGEST_SINE = 0.9
-SCATTER = 0.3
-"""The share of a tile's mean spectrum that is added to each wave's. Uneven cables scatter waves off their lines."""
 OVER_NOISE = (3.0, 30.0)
 UNDER_PEAK = (1e-6, 1e-5)
 """A window's taper leaks about this much."""
@@ -75,7 +73,7 @@ def local_spectra(p: Tiles, motion: Sequence[Tiles], noise: NoiseSpectrum, perio
         )
         lines = strength.argmax(axis=1)
         chosen = np.arange(len(spatial))[:, None], cells[lines]
-        found = peak_position(strength), strength.max(axis=1), observed[chosen] + SCATTER * mean
+        found = peak_position(strength), strength.max(axis=1), observed[chosen]
         return (*found, on_p[chosen], *(spectra(sensor, window)[chosen] for sensor in motion))
 
     # Two sensors need no depth for each tile, so windows that hardly overlap are enough.

@@ -129,13 +129,13 @@ def _pressure_alone(
 ) -> tuple[Operator, GhostParameters]:
     depths, envelope = np.asarray(found.depths), Envelope(design.p, design.period, waves.tiling)
     ghosts = TileGhosts(waves.plane, depths, source=source)
-    # A stated slant is as good as a sure one.
-    if (found.confidence or 1) >= SURE and np.quantile(depths_under_tapers(depths, waves.tiling)[1], 0.75) >= SLANT:
-        upgoing = design_inverse(waves, p, envelope, ghosts, design.period, ESTIMATED_DEPTH_ERROR, preserve)
-    elif found.confidence >= SURE and source is None and (sea := unknown_sea(waves, p, envelope, ghosts)):
+    if found.confidence >= SURE and source is None and (sea := unknown_sea(waves, p, envelope, ghosts)):
         ghosts = ghosts.at(float(depths.mean()))
         found = found._replace(depths=ghosts.depth + np.interp(design.p.x, sea.axes[0].values, sea.data), is_rough=True)
         upgoing = inverse_under(sea, waves, p, ghosts, preserve)
+    # A stated slant is as good as a sure one.
+    elif (found.confidence or 1) >= SURE and np.quantile(depths_under_tapers(depths, waves.tiling)[1], 0.75) >= SLANT:
+        upgoing = design_inverse(waves, p, envelope, ghosts, design.period, ESTIMATED_DEPTH_ERROR, preserve)
     else:
         if found.scan and found.fits:
             ghosts = replace(ghosts, shifts=tile_shifts(found.scan, found.fits, depths, found.strength, waves.tiling))
@@ -165,7 +165,6 @@ def _with_vz(
         upgoing, source = separation_filter(waves, low_band(waves, design.p), vz, preserve=preserve), None
     else:
         ghosts, noises = TileGhosts(waves.plane, depths, BOTH_SENSORS, source), [p.noise.by_tile, vz.noise.by_tile]
-        quiet_zones = None if source is None else envelope.quiet_zones
-        upgoing = Wiener(waves, [p.tiles, vz.tiles], noises, ghosts, preserve, quiet_zones)
+        upgoing = Wiener(waves, [p.tiles, vz.tiles], noises, ghosts, preserve)
     blend = envelope.blend(FILTER_ERROR if source is None else INVERSE_ERROR, source, preserve)
     return Operator(design.only("p", "vz"), upgoing, depths, blend)

@@ -1,27 +1,27 @@
 """Precursor suppression: a blend of a filter's result with a share of the pressure, which needs no filter."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from deghost.gather import Array, G
-from deghost.transforms.parallel import in_cache
+from deghost.transforms.parallel import cached_rows
 
 
 class Blend(NamedTuple):
-    """`weights` are the filter's, by sample. The rest goes to the `share` of P that is upgoing on average."""
+    """`weights` gives the filter's, by sample of some traces. The rest goes to the `share` of P that is upgoing."""
 
-    weights: Array | None = None
+    weights: Callable[[slice], Array] | None = None
     share: float = 0.5
 
     def __call__(self, p: G, filtered: G) -> G:
+        """`filtered` is overwritten."""
         if self.weights is None:
             return filtered
-        return filtered.like(in_cache(self._mixed, p.data, filtered.data, self.weights))
-
-    def _mixed(self, p: Array, filtered: Array, weights: Array) -> Array:
-        plain = p * self.share
-        change = filtered - plain
-        change *= weights
-        return change.__iadd__(plain)
+        traces, result = p.data.reshape(-1, p.nt), filtered.data.reshape(-1, p.nt)
+        for some in cached_rows(traces):
+            plain = traces[some] * self.share
+            result[some] = plain + (result[some] - plain).__imul__(self.weights(some))
+        return filtered.like(result.reshape(p.data.shape))
 
 
 NO_BLEND = Blend()

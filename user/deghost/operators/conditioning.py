@@ -56,7 +56,7 @@ class Restoration(NamedTuple):
     live: Live | None
 
     def __call__(self, result: G, moved: bool = False) -> G:
-        """Pulses that were `moved` are free to enter a model's silence."""
-        if self.live is None or (moved and not self.live.is_cut):
-            return result * self.unit
-        return result.like(np.where(self.live.mask(result.nt), result.data * self.unit, 0))
+        """`result` is overwritten. Pulses that were `moved` are free to enter a model's silence."""
+        if self.live and (self.live.is_cut or not moved):
+            result.data[~self.live.mask(result.nt)] = 0
+        return result.like(result.data.__imul__(self.unit))

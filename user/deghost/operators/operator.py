@@ -15,7 +15,7 @@ from deghost.operators.output import UPGOING, Output
 P = ParamSpec("P")
 Result = TypeVar("Result", covariant=True)
 Filter = Callable[[Records, Depth | None], Gather]
-"""From conditioned records and the cable's depth to the upgoing field. It is linear in the records."""
+"""From conditioned records and the cable's depth to the upgoing field. It is linear in the records, and a new array."""
 
 
 class DesignRecords(NamedTuple):
@@ -86,7 +86,7 @@ class Operator:
 
 def pass_through(design: DesignRecords) -> Operator:
     """It only repairs the pressure."""
-    return Operator(design.only("p"), lambda records, _: records["p"], None, NO_BLEND, Output("total"))
+    return Operator(design.only("p"), lambda records, _: records["p"] * 0, None, NO_BLEND, Output("total"))
 
 
 class Designed(Protocol[Result]):

@@ -93,6 +93,5 @@ def _serve(link: BufferedRWPair, parent: int, threads: int) -> NoReturn:
                 failure.add_note(traceback.format_exc())
                 reply = None, failure
             _send(reply, link)
-            del job, reply
     finally:
         os._exit(1)

@@ -101,7 +101,7 @@ class Slanted:
             signal, spare = self._variances(window, noise[window], gain, aliases, error, most)
             self._recorded.append(self._mixed(by_alias[..., :count], aliases))
             self._signals.append(signal[span:-span].real * waves.plane.above_zero[:count])
-            self._covariance(self._recorded[-1], signal, spare, self._of_window(bands, window).swapaxes(0, 1))
+            self._covariance(self._recorded[window], signal, spare, self._of_window(bands, window).swapaxes(0, 1))
         self._systems = BandSystems(bands)
 
     def _of_window(self, values: Array, window: int) -> Array:
@@ -195,7 +195,8 @@ class Slanted:
     def __call__(self, record: Gather, quiet_zones: Array) -> Gather:
         """A first estimate without what may be its ringing, plus the upgoing part of what that leaves of the record."""
         guide = self._waves.guide
-        first = self._upgoing(guide.like(record)) * (1 - quiet_zones)
+        first = self._upgoing(guide.like(record))
+        first.data.__imul__(1 - quiet_zones)
         return first + self._upgoing(guide.of_correction(record - self._ghosted(first)))
 
     def _ghosted(self, up: Gather) -> Gather:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -95,8 +95,15 @@ class TileGhosts:
         return np.broadcast_to(np.stack([depths, spreads], axis=-1), (len(tiling.times), len(tiling.spatial), 2))
 
     @lazy
-    def _ghost(self) -> Callable[[float, str, float], Ghost]:
-        return cache(partial(_both_ghosts, self.plane, self.source))
+    def _ghosts(self) -> Callable[[tuple[tuple[float, float], ...], str], Ghost]:
+        """Of a window's cables. Most windows have the same ones as the last."""
+        of_cable = cache(partial(_both_ghosts, self.plane, self.source))
+
+        def stacked(cables: tuple[tuple[float, float], ...], field: str) -> Ghost:
+            ghosts = [of_cable(depth, field, spread) for depth, spread in cables]
+            return ghosts[0] if len(set(cables)) == 1 else Ghost(*map(np.stack, zip(*ghosts, strict=True)))
+
+        return lru_cache(len(self.fields))(stacked)
 
     @property
     def notches(self) -> slice:
@@ -105,9 +112,7 @@ class TileGhosts:
         return slice(int(np.searchsorted(self.plane.f, BELOW_NOTCH * first)), None)
 
     def by_alias(self, window: int, field: str) -> Ghost:
-        ghosts = [self._ghost(depth, field, spread) for depth, spread in self._by_tile[window].tolist()]
-        is_same = all(ghost is ghosts[0] for ghost in ghosts)
-        return ghosts[0] if is_same else Ghost(*map(np.stack, zip(*ghosts, strict=True)))
+        return self._ghosts(tuple(map(tuple, self._by_tile[window].tolist())), field)
 
     def on(self, window: int, aliases: Aliases) -> list[Ghost]:
         """By sensor, the mean over each cell's aliases."""

@@ -65,9 +65,9 @@ def least_squares_filters(
 class Wiener:
     """A `Filter` designed on the `tiles` of P, or of P and Vz, with their `noises` and `ghosts`.
 
-    A window's filters are worked out when it is filtered. With `quiet_zones`, a second pass takes the notches' ringing
-    out of those. What the first estimate holds there is either its ringing or a weak event. A ghost silences ringing,
-    so that is what gets lost when this part is ghosted and filtered again.
+    A window's filters are worked out when it is filtered. With `quiet_zones`, a second pass takes one sensor's
+    ringing out of those. What the first estimate holds there is either its ringing or a weak event. A ghost silences
+    ringing, so that is what gets lost when this part is ghosted and filtered again.
     """
 
     waves: LocalWaves
@@ -130,16 +130,20 @@ class Wiener:
 
         def filters_of(window: int) -> list[Array]:
             filters, ghosts = self.filters(window, applied)
-            if chosen := np.flatnonzero(is_quiet[window]).tolist():
-                losses[window] = chosen, _lost_share(filters, ghosts, chosen, 0 if self.preserve else SECOND_DAMPING)
+            if len(chosen := np.flatnonzero(is_quiet[window])):
+                losses[window] = (
+                    chosen,
+                    _lost_share(filters[0], ghosts[0], chosen, 0 if self.preserve else SECOND_DAMPING),
+                )
             return filters
 
         first = self.waves.combine(self.tiles_of(records), filters_of)
-        return first if quiet_zones is None else first - self.waves.filter_some(first * quiet_zones, losses)
+        if quiet_zones is not None:
+            tiling.subtract_filtered(first.data, quiet_zones, losses)
+        return first
 
 
-def _lost_share(filters: Sequence[Array], ghosts: Sequence[Ghost], chosen: list[int], damping: float) -> Array:
-    responses = [np.broadcast_to(ghost.response, filters[0].shape)[chosen] for ghost in ghosts]
-    passed = reduce(np.add, (own[chosen] * response for own, response in zip(filters, responses, strict=True))).real
-    gain = reduce(np.add, map(power, responses))
+def _lost_share(response: Array, ghost: Ghost, chosen: Array, damping: float) -> Array:
+    ghosted = np.broadcast_to(ghost.response, response.shape)[chosen]
+    passed, gain = (response[chosen] * ghosted).real, power(ghosted)
     return 1 - np.square(passed * gain / (gain + damping + TINY))

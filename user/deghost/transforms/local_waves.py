@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deghost.gather import Array, Depth, Gather, flat_depth
-from deghost.physics.ghost import ghost_delay, power
+from deghost.gather import Array, Gather
+from deghost.physics.ghost import power
 from deghost.physics.water import SEAWATER, Water
 from deghost.transforms.parallel import once_per_geometry
 from deghost.transforms.plane_waves import CONE, MOST_ALIASES, PlaneWaves, plane_waves
@@ -107,18 +107,6 @@ class LocalWaves:
 
         return self.synthesize(kernel)
 
-    def filter_some(self, record: Gather, responses: dict[int, tuple[list[int], Array]]) -> Gather:
-        """By window, some spatial windows and their responses. All other tiles, and the margins, count as 0."""
-        tiling, tiles = self.tiling, self.guide.of_correction(record)
-        if not responses:
-            return record * 0
-
-        def filtered(window: int) -> Array:
-            chosen, response = responses[window]
-            return tiling.from_fk(tiling.cut(tiles.along_cable(window), chosen).__imul__(response), chosen)
-
-        return record.like(tiling.from_fx(filtered, sorted(responses)))
-
 
 def local_waves(
     guide: Gather,
@@ -129,15 +117,10 @@ def local_waves(
     *,
     tiles: bool = True,
     decay: float = DECAY,
-    depth: Depth | None = None,
     shape: Shape = SMOOTH,
 ) -> LocalWaves:
-    """For waves of `period` s. Tiles grow with the `depth` of a ghost that is to be inverted.
-
-    Without `tiles`, the gather is one tile with the given `decay`.
-    """
-    delay = 0.0 if depth is None else float(ghost_delay(flat_depth(depth) or float(np.mean(depth)), water))
-    tiling = Tiling.local(guide.grid, period, water.vel, delay, shape) if tiles else Tiling.whole(guide.grid, decay)
+    """For waves of `period` s. Without `tiles`, the gather is one tile with the given `decay`."""
+    tiling = Tiling.local(guide.grid, period, water.vel, shape) if tiles else Tiling.whole(guide.grid, decay)
     return LocalWaves(plane_waves(tiling, water, vlmo, py), Tiles(tiling, guide), shape.focus)
 
 

@@ -1,11 +1,9 @@
 """Threads inside one gather, and the operators that threads share."""
 
-from collections import deque
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from contextvars import ContextVar, copy_context
 from functools import lru_cache, wraps
-from threading import RLock, Thread
+from threading import RLock
 from typing import TYPE_CHECKING, Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
@@ -23,31 +21,16 @@ THREADS = ContextVar("threads", default=1)
 
 
 def thread_map(work: Callable[[A], B], items: Iterable[A]) -> list[B]:
-    """This thread works too. Importing an executor would take longer than many a gather's threads save."""
-    waiting, results, failures = deque(enumerate(items)), dict[int, B](), list[BaseException]()
+    if THREADS.get() == 1:
+        return list(map(work, items))
+    from concurrent.futures import ThreadPoolExecutor
 
-    def serve() -> None:
+    def alone(item: A) -> B:
         THREADS.set(1)
-        with suppress(IndexError):
-            while True:
-                index, item = waiting.popleft()
-                try:
-                    results[index] = work(item)
-                except BaseException as failure:
-                    waiting.clear()
-                    failures.append(failure)
+        return work(item)
 
-    if min(THREADS.get(), len(waiting)) <= 1:
-        return [work(item) for _, item in waiting]
-    helpers = [Thread(target=copy_context().run, args=(serve,)) for _ in range(min(THREADS.get(), len(waiting)) - 1)]
-    for helper in helpers:
-        helper.start()
-    copy_context().run(serve)
-    for helper in helpers:
-        helper.join()
-    if failures:
-        raise failures[0]
-    return [results[index] for index in range(len(results))]
+    with ThreadPoolExecutor(THREADS.get()) as pool:
+        return [job.result() for job in [pool.submit(copy_context().run, alone, item) for item in items]]
 
 
 class lazy(Generic[A]):
@@ -68,15 +51,15 @@ def blocks(count: int, size: int) -> list[slice]:
     return [slice(start, min(start + size, count)) for start in range(0, count, size)]
 
 
-def in_cache(work: Callable[..., Array], *arrays: Array) -> Array:
-    """work(*arrays), a few rows at a time. Many passes over those cost less than a few over all."""
-    rows = [array.reshape(-1, array.shape[-1]) for array in arrays]
-    result = np.empty(0)
-    for some in blocks(len(rows[0]), CACHED // rows[0].shape[1] + 1):
-        part = work(*(own[some] for own in rows))
-        result = result if some.start else np.empty((len(rows[0]), part.shape[1]), part.dtype)
-        result[some] = part
-    return result.reshape(*arrays[0].shape[:-1], -1)
+def cached_rows(rows: Array) -> list[slice]:
+    """A few at a time. Many passes over those cost less than a few over all."""
+    return blocks(len(rows), CACHED // rows.shape[1] + 1)
+
+
+def in_cache(work: Callable[[Array], Array], values: Array) -> Array:
+    """work(values), on `cached_rows`."""
+    rows = values.reshape(-1, values.shape[-1])
+    return np.concatenate([work(rows[some]) for some in cached_rows(rows)]).reshape(*values.shape[:-1], -1)
 
 
 def once_per_geometry(build: Callable[P, B]) -> Callable[P, B]:

@@ -110,13 +110,6 @@ def running_max(values: Array, size: int) -> Array:
     return largest
 
 
-def quantile(values: Array, share: float = 0.5) -> Array:
-    """Along axis 0. numpy's own imports its masked arrays, which takes as long as a small gather."""
-    ranked, place = np.sort(values, axis=0), share * (len(values) - 1)
-    below, above = ranked[math.floor(place)], ranked[math.ceil(place)]
-    return below + place % 1 * (above - below)
-
-
 def sampled(count: int, about: int) -> Array:
     """`about` so many of `count` indices, the same ones whichever way they run."""
     half = np.arange(0, (count + 1) // 2, max(count // about, 1))

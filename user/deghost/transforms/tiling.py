@@ -39,8 +39,6 @@ class Shape(NamedTuple):
 SMOOTH = Shape(26, 34, (0.4, 0.5), (1.05, 1.1), 4)
 PLAIN = Shape(36, 38, (0.2, 0.25), (1.0, 1.04), 2, (28, 60))
 """Half the work, for filters that have no notches to resolve."""
-TILE_DELAYS, LONGEST_TILE = 45, 52
-"""A deep ghost needs long tiles, but over more periods than this a raw record's level falls too far."""
 TILE_CHANNELS = (32, 256)
 """Fewer resolve no angles, and more only cost time."""
 SMOOTHED_BINS = 5
@@ -70,12 +68,10 @@ class Tiling:
     extension: tuple[int, int] = EXTENSION
 
     @classmethod
-    def local(cls, grid: Grid, period: float, vel: float, delay: float = 0.0, shape: Shape = SMOOTH) -> Self:
-        """For waves of `period` s. `delay` is that of a ghost that is to be inverted."""
+    def local(cls, grid: Grid, period: float, vel: float, shape: Shape = SMOOTH) -> Self:
+        """For waves of `period` s."""
         channels = np.clip(shape.wavelengths * period * vel / abs(grid.dx), *TILE_CHANNELS)
-        # In whole steps of the period, so that cables of nearly one depth share their operators.
-        seconds = period * np.clip(4 * round(TILE_DELAYS * delay / period / 4), shape.periods, LONGEST_TILE)
-        sizes = round(channels + 1e-6), round(seconds / grid.dt + 1e-6)
+        sizes = round(channels + 1e-6), round(shape.periods * period / grid.dt + 1e-6)
         tiling = cls(grid, *sizes, shape.padding, overlaps=shape.overlaps, extension=shape.extension)
         if shape.is_costly and len(tiling.times) == 1:
             return replace(tiling, padding=(shape.padding[0], 1.0), extension=(EXTENSION[0], grid.nt // 25))
@@ -202,39 +198,49 @@ class Tiling:
         before, after = past_ends(spectra, end_filters(spectra, -2), self.margins[0], -2)
         return self.cut(np.concatenate([before, spectra, after], axis=-2))
 
-    def cut(self, spectra: Array, spatial: Sequence[int] | None = None, out: Array | None = None) -> Array:
-        """`to_fk` for a cable that has its margins, on some `spatial windows` or on all."""
-        size, chosen = self.spatial.size, spatial or range(len(self.spatial))
-        shape = *spectra.shape[:-2], len(chosen), self.nk, spectra.shape[-1]
-        tiles: Array = np.empty(shape, np.complex64) if out is None else out
+    def cut(self, spectra: Array, out: Array | None = None) -> Array:
+        """`to_fk` for a cable that has its margins."""
         if self.nk == 1:
-            tiles[..., 0, :] = spectra[..., chosen, :]
-            return tiles
+            return np.positive(spectra[..., None, :], out=out)
+        size, shape = self.spatial.size, (*spectra.shape[:-2], len(self.spatial), self.nk, spectra.shape[-1])
+        tiles: Array = np.empty(shape, np.complex64) if out is None else out
         parts = np.ascontiguousarray(spectra, np.complex64).view(np.float32)
         tiles[..., size:, :] = 0
-        for place, index in enumerate(chosen):
-            tapered, taper = tiles[..., place, :size, :].view(np.float32), self.spatial.tapers[index, :, None]
-            np.multiply(parts[..., self.spatial.spans[index], :], taper, out=tapered)
+        for index, (span, taper) in enumerate(zip(self.spatial.spans, self.spatial.tapers, strict=True)):
+            np.multiply(parts[..., span, :], taper[:, None], out=tiles[..., index, :size, :].view(np.float32))
         return fft.fft(tiles, axis=-2, overwrite=True)
 
-    def from_fk(self, tiles: Array, spatial: Sequence[int] | None = None) -> Array:
+    def from_fk(self, tiles: Array) -> Array:
         """Undo `to_fk` or `cut`. `tiles` are overwritten."""
-        return self.join(fft.ifft(tiles, axis=-2, overwrite=True), spatial)
-
-    def join(self, pieces: Array, spatial: Sequence[int] | None = None) -> Array:
-        """From tapered (..., spatial window, channel, frequency), which are overwritten, to the cable's channels."""
         if self.nk == 1:
-            by_trace = np.zeros((*pieces.shape[:-3], self.grid.nx, pieces.shape[-1]), pieces.dtype)
-            by_trace[..., spatial or slice(None), :] = pieces[..., 0, :]
-            return by_trace
-        parts = np.ascontiguousarray(pieces, np.complex64).view(np.float32)[..., : self.spatial.size, :]
+            return tiles[..., 0, :]
+        parts = np.ascontiguousarray(fft.ifft(tiles, axis=-2, overwrite=True), np.complex64).view(np.float32)
         joined, filled = np.empty((*parts.shape[:-3], self.grid.nx, parts.shape[-1]), np.float32), 0
-        for place, index in enumerate(spatial or range(len(self.spatial))):
-            tapered = parts[..., place, :, :]
-            tapered *= self.spatial.tapers[index, :, None]
-            filled = overlap_add(joined.mT, filled, tapered.mT, self.spatial.spans[index].start - self.margins[0])
-        joined[..., filled:, :] = 0
+        for index, (span, taper) in enumerate(zip(self.spatial.spans, self.spatial.tapers, strict=True)):
+            tapered = parts[..., index, : len(taper), :].__imul__(taper[:, None])
+            filled = overlap_add(joined.mT, filled, tapered.mT, span.start - self.margins[0])
         return joined.view(np.complex64)
+
+    def subtract_filtered(self, traces: Array, mask: Array, responses: dict[int, tuple[Array, Array]]) -> None:
+        """From `traces`, what is left of them under the `mask` and some tiles' responses. The margins count as 0.
+
+        `responses` has for some windows the numbers of the spatial windows, and a response for each.
+        """
+        changes = []
+        for window, (chosen, response) in responses.items():
+            rows = self.spatial.starts[chosen, None] + np.arange(self.spatial.size) - self.margins[0]
+            start = self.times.spans[window].start - self.margins[1]
+            samples = slice(max(start, 0), start + self.times.size)
+            across = self.spatial.tapers[chosen] * ((rows >= 0) & (rows < self.grid.nx))
+            rows, tapers = rows.clip(0, self.grid.nx - 1), self.times.tapers[window, samples.start - start :]
+            tapers = across[..., None] * tapers[: traces[0, samples].size]
+            spectra = fft.fft(fft.rfft(traces[rows, samples] * mask[rows, samples] * tapers, self.nfft), self.nk, 1)
+            filtered = fft.irfft(fft.ifft(spectra.__imul__(response), 1, overwrite=True)[:, : rows.shape[1]], self.nfft)
+            changes.append((rows, samples, filtered[..., : tapers.shape[-1]] * tapers, across > 0))
+        for rows, samples, filtered, inside in changes:
+            # Spatial windows overlap only their neighbours.
+            for own in (np.s_[::2], np.s_[1::2]):
+                traces[rows[own][inside[own]], samples] -= filtered[own][inside[own]]
 
     def by_spatial_window(self, values: Array) -> Array:
         """One value for each channel as (spatial window, padded channel); those at the ends go on."""

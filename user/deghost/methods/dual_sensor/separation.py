@@ -22,7 +22,7 @@ from deghost.solvers.tile_ghosts import TileGhosts
 from deghost.solvers.wiener import Wiener
 from deghost.transforms.depth_nodes import at_local_depth
 from deghost.transforms.local_waves import LocalWaves, local_waves
-from deghost.transforms.parallel import in_cache
+from deghost.transforms.parallel import cached_rows
 from deghost.transforms.plane_waves import alias_frequency
 from deghost.transforms.tiles import Tiles
 from deghost.transforms.tiling import PLAIN
@@ -133,8 +133,9 @@ def separation_filter(
             tiles[..., :count] += on_p.of_window(window) * response
             return tiles
 
-        parts = waves.synthesize(change).data, records["p"].data, records["vz"].data
-        up = records["p"].like(in_cache(lambda change, p, vz: change + upgoing_part(p, vz), *parts))
+        up = waves.synthesize(change)
+        for some in cached_rows(up.data):
+            up.data[some] += upgoing_part(records["p"].data[some], records["vz"].data[some])
         return up if alone is None else up + alone
 
     return upgoing

@@ -85,5 +85,5 @@ def matching_pursuit(
         up = p.like(field[::factor] + usual.from_fx(spectra.__getitem__))
         on_cables = Envelope(on_cables, period, usual).blend(FILTER_ERROR)(on_cables, up)
     field = field * restore.unit
-    field[::factor] = restore(on_cables).data
+    field[::factor] = restore(on_cables * 1).data
     return Spread(field, dt=p.dt, dx=p.dx, t0=p.t0, x0=p.x0, dy=p.dy / factor, y0=p.y0)

@@ -60,7 +60,7 @@ def minimize_energy(
 ) -> Adaptive:
     """Deghost with the delay that leaves the least energy. The cable may be `margin` m off the nominal `depth`."""
     design = condition(p, water, fit_direct=fit_direct)
-    waves = local_waves(design.p, design.period, water, vlmo, depth=depth)
+    waves = local_waves(design.p, design.period, water, vlmo)
     sensor, envelope = Sensor(waves.guide), Envelope(design.p, design.period, waves.tiling)
     scan, shallowest = scan_around(waves.plane, sensor, depth, margin, windowing)
 

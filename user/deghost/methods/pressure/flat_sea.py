@@ -59,7 +59,7 @@ def design_deghosting(
     decay = {"adaptive": DECAY, "regularized": 0.0, "complex": damping * record.nt * record.dt}[method]
     tiles = tiles and method == "adaptive"
     design = condition(record, water, fit_direct=fit_direct, despike=tiles, repair=repair)
-    waves = local_waves(design.p, design.period, water, vlmo, py, tiles=tiles, decay=decay, depth=depth)
+    waves = local_waves(design.p, design.period, water, vlmo, py, tiles=tiles, decay=decay)
     ghosts, output = TileGhosts(waves.plane, depth, (component,), source_depth), design_output(waves, mode, datum)
     if method != "adaptive":
         inverse = _fixed_inverse(waves, ghosts, method, (eps or 0.01) if method == "regularized" else 1e-12)
@@ -117,7 +117,7 @@ def pressure_to_vz(
 ) -> Gather:
     """The Vz that goes with P under a flat sea (Day et al., 2013, equation 6)."""
     design = condition(p, water, fit_direct=fit_direct, despike=tiles)
-    waves = local_waves(design.p, design.period, water, vlmo, py, tiles=tiles, decay=DECAY, depth=depth)
+    waves = local_waves(design.p, design.period, water, vlmo, py, tiles=tiles, decay=DECAY)
     envelope = Envelope(design.p, design.period, waves.tiling)
     inverse = design_inverse(waves, Sensor(waves.guide), envelope, TileGhosts(waves.plane, depth), design.period)
     blend = envelope.blend(INVERSE_ERROR)

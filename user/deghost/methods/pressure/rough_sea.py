@@ -17,7 +17,7 @@ from deghost.transforms.local_waves import local_waves
 from deghost.transforms.tiling import SMOOTH
 
 METHODS = ("planewave", "integral")
-TILE_GROWTH = 1.5
+ROUGH = SMOOTH._replace(periods=52, is_costly=True)
 """This inverse is damped less than a flat sea's, so it rings for longer, and needs longer tiles."""
 SEA_WAVELENGTHS, POINTS_PER_WAVELENGTH = 25, 30
 """The sea is taken this far past the cable's ends, which is further than any tile reaches, and this finely."""
@@ -50,12 +50,10 @@ def rough_deghost(
     flat_depth(depth)
     depths = np.broadcast_to(depth, p.nx).astype(float)
     decay = DECAY if damping is None else damping * p.nt * p.dt
-    tiles, shape = tiles and damping is None, SMOOTH._replace(is_costly=True)
+    tiles = tiles and damping is None
     design = condition(p, water, fit_direct=fit_direct, despike=tiles)
     period, wavelength = design.period, design.period * water.vel
-    waves = local_waves(
-        design.p, period, water, vlmo, tiles=tiles, decay=decay, depth=TILE_GROWTH * depths, shape=shape
-    )
+    waves = local_waves(design.p, period, water, vlmo, tiles=tiles, decay=decay, shape=ROUGH)
     reach = SEA_WAVELENGTHS * wavelength
     surface = resample_sea(sea, p.x.min() - reach, p.x.max() + reach, wavelength / POINTS_PER_WAVELENGTH, p.x)
     require_clearance(surface, p.x, depths)

@@ -25,7 +25,9 @@ def sparse_field(waves: LocalWaves, p: Sensor, envelope: Envelope, depths: Array
         note("a gather's events are too close for a sparse inversion, so the linear one was used", "dense")
         return linear
     with np.errstate(over="ignore", invalid="ignore"):
-        sparse, left = sparse_upgoing(waves, noise.ambient.at, p.fmax, np.asarray(blend.weights), depths)
+        sparse, left = sparse_upgoing(
+            waves, noise.ambient.at, p.fmax, blend(record * 0, record.like(np.ones_like(record.data))).data, depths
+        )
         # What the sparse field left holds the weak events.
         ghosts = TileGhosts(waves.plane, float(depths.mean()))
         up = blend(

@@ -54,7 +54,7 @@ def sparse_adaptive(
     `sparsity` is equation 2-1's weight, as a share of each local plane wave's peak; pooled, it adapts itself.
     """
     design = condition(p, water, fit_direct=fit_direct)
-    waves = local_waves(design.p, design.period, water, vlmo, depth=depth)
+    waves = local_waves(design.p, design.period, water, vlmo)
     sensor, envelope = Sensor(waves.guide), Envelope(design.p, design.period, waves.tiling)
     scan, shallowest = scan_around(waves.plane, sensor, depth, margin, windowing)
     blend, output = envelope.blend(INVERSE_ERROR), design_output(waves, mode, datum)

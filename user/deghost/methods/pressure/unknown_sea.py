@@ -21,9 +21,11 @@ from deghost.transforms.plane_waves import alias_frequency
 
 ISOLATED_EVENTS = 0.15
 """The `Envelope.density` under which a tile holds few enough waves."""
+SLANTED = 0.3
+"""A cable that sinks by this share of its depth is no level one under waves."""
 ROUGH = 0.05
 """A sea that fills the notches by less than this share is too calm to image."""
-THRESHOLDS = (0.2, 0.1, 0.05)
+THRESHOLDS = (0.2, 0.1, 0.05, 0.05)
 """By round, the share of the strongest plane wave's amplitude from which one counts."""
 REACH, SMOOTHING = 0.35, 0.35
 """The image's, in cable depths and in the shortest wavelengths."""
@@ -32,15 +34,16 @@ IMAGE_ERROR = 0.01
 
 
 def unknown_sea(waves: LocalWaves, p: Sensor, envelope: Envelope, ghosts: TileGhosts) -> Panel | None:
-    """The elevation over a cable at the `ghosts`' mean depth. None if they fit, or the record cannot show a sea."""
+    """The elevation over a cable at the `ghosts`' mean depth. None if it is calm, or the record cannot show it."""
     record, noise, depth, water = p.tiles.record, p.noise.ambient, float(np.mean(ghosts.depth)), waves.plane.water
     if envelope.density(float(noise.power.mean())) > ISOLATED_EVENTS or p.fmax > alias_frequency(record.dx, water):
         return None
-    loudest = int(p.tiles.smooth_power.sum(axis=(1, 2, 3)).argmax())
+    if abs(np.polyfit(np.linspace(0, 1, record.nx), np.asarray(ghosts.depth), 1)[0]) > SLANTED * depth:
+        return None
+    ghosts, loudest = ghosts.at(depth), int(p.tiles.smooth_power.sum(axis=(1, 2, 3)).argmax())
     observed, gain = power(p.tiles.fk[loudest]), ghosts.on(loudest, waves.aliases(loudest))[0].gain
     if notch_fill(observed[..., ghosts.notches], gain[..., ghosts.notches]).min() < ROUGH:
         return None
-    ghosts = ghosts.at(depth)
     from deghost.estimation.sea_surface import sea_elevation
     from deghost.solvers.sparse import Shrinker
 
