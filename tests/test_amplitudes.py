@@ -1,5 +1,7 @@
 """Operators that are designed on one record and applied to others, and the amplitudes that they keep."""
 
+import gc
+import weakref
 from functools import cache
 
 import numpy as np
@@ -196,3 +198,17 @@ def test_a_design_that_does_not_match_is_refused(sh, surveys):
     sh.refuses("sfpzsum < monitor_p.rsf vz=monitor_vz.rsf design=base_p.rsf > up.rsf", "designvz=")
     sh.refuses("sfpzsum < monitor_p.rsf vz=monitor_vz.rsf designvz=base_vz.rsf > up.rsf", "give design=")
     sh.refuses("sfautodeghost < monitor_p.rsf design=base_p.rsf designvz=base_vz.rsf > up.rsf", "same sensors")
+
+
+@pytest.mark.parametrize("name", DESIGNS)
+def test_an_operator_is_freed_without_the_garbage_collector(name):
+    """A cycle would keep each gather's spectra until the next collection."""
+    gc.disable()
+    try:
+        apply = DESIGNS[name](raw().p, raw().vz)
+        apply.own_field()
+        conditioned = weakref.ref(apply._design.p)
+        del apply
+        assert conditioned() is None
+    finally:
+        gc.enable()

@@ -56,7 +56,9 @@ def test_filtering_some_tiles_is_filtering_the_rest_by_zero(nx, nt, seed):
     tiles = waves.guide.of_correction(gather * mask).fk
     responses = normal(seed, *tiles.shape) * (normal(seed + 1, *tiles.shape[:2], 1, 1) > 0)
     chosen, left = [np.flatnonzero(own.any(axis=(1, 2))) for own in responses], gather.data.copy()
-    tiling.subtract_filtered(left, mask, {w: (own, responses[w, own]) for w, own in enumerate(chosen) if len(own)})
+    tiling.subtract_filtered(
+        left, lambda *place: mask[place], {w: (own, responses[w, own]) for w, own in enumerate(chosen) if len(own)}
+    )
     assert gather.data - left == pytest.approx(waves.synthesize(lambda w: tiles[w] * responses[w]).data, abs=1e-4)
 
 

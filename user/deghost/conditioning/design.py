@@ -38,9 +38,11 @@ def condition_spread(
     period, unit, cables = dominant_period(p), unit_of(p), []
     for index, (cable, crossline) in enumerate(zip(p.cables(), p.y, strict=True)):
         own = {name: record and record.cables()[index] for name, record in motion.items()}
-        cables.append(_cable(cable, own, period, unit, water, fit_direct, despike, False, crossline).records)
-    records = {name: p.like(np.stack([cable[name].data for cable in cables])) for name in cables[0]}
-    return records, Restoration(unit, find_live(p.data, dead_channels(p.data))), period
+        cables.append(_cable(cable, own, period, unit, water, fit_direct, despike, False, crossline))
+    records = {name: p.like(np.stack([cable.records[name].data for cable in cables])) for name in cables[0].records}
+    lives = [cable.restore.live or Live(np.zeros(p.nx, int), np.full(p.nx, p.nt), False) for cable in cables]
+    starts, stops, is_cut = map(np.array, zip(*lives, strict=True))
+    return records, Restoration(unit, Live(starts, stops, bool(is_cut.any()))), period
 
 
 def condition_profile(p: Gather) -> DesignRecords:

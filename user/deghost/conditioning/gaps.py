@@ -15,8 +15,6 @@ WIDEST_GAP = 8
 """Channels. No interpolation holds across more."""
 FAINT = 0.1
 """Of the usual amplitude around it. A broken group still records hum and crosstalk."""
-GLIMPSE, GLIMPSE_EVERY = 16, 128
-"""The runs of samples on which a first look is taken."""
 PASSES = 3
 """More gain nothing."""
 SHARPEST = 1e-5
@@ -25,31 +23,19 @@ SHARPEST = 1e-5
 
 def dead_channels(data: Array) -> Array:
     """Which channels record next to nothing, in narrow gaps. A wide gap, or a mostly empty cable, is silence."""
-    traces, count = data.shape[:-1], data.shape[-1] // GLIMPSE_EVERY
-    glimpses = data[..., : count * GLIMPSE_EVERY].reshape(*traces, count, GLIMPSE_EVERY)[..., :GLIMPSE]
-    # Few gathers have any, and a few runs of samples show that.
-    if not _is_faint(glimpses.reshape(*traces, count * GLIMPSE), 4 * FAINT).any():
-        return np.zeros(traces, bool)
-    dead = _is_faint(data, FAINT)
-    cables = zip(dead.reshape(-1, dead.shape[-1]), data.reshape(-1, *data.shape[-2:]), strict=True)
-    for cable, samples in cables:
-        empty = np.flatnonzero(cable)
-        for gap in np.split(empty, np.flatnonzero(np.diff(empty) > 1) + 1):
-            # Towards an end the waves themselves may fade away.
-            at_end = len(gap) and (gap[0] == 0 or gap[-1] == len(cable) - 1)
-            is_narrow = len(gap) <= WIDEST_GAP and 2 * len(empty) <= len(cable)
-            cable[gap] = is_narrow & ~samples[gap].any(axis=1) if at_end else is_narrow
+    energies = np.vecdot(data, data)[:, None]
+    dead = (energies <= FAINT**2 * usual_level(energies))[:, 0]
+    empty = np.flatnonzero(dead)
+    for gap in np.split(empty, np.flatnonzero(np.diff(empty) > 1) + 1) if len(empty) else ():
+        is_narrow = len(gap) <= WIDEST_GAP and 2 * len(empty) <= len(dead)
+        # Towards an end the waves themselves may fade away.
+        dead[gap] = is_narrow & ~data[gap].any(axis=1) if gap[0] == 0 or gap[-1] == len(dead) - 1 else is_narrow
     return dead
-
-
-def _is_faint(traces: Array, share: float) -> Array:
-    levels = np.abs(traces).sum(axis=-1, keepdims=True)
-    return (levels <= share * usual_level(levels))[..., 0]
 
 
 def live_channels(data: Array) -> Array:
     """As (channel, 1), those that are neither dead nor silent."""
-    return (data.any(axis=1) & ~dead_channels(data))[:, None]
+    return (data.any(axis=1) & ~dead_channels(data / (np.abs(data).max() or 1)))[:, None]
 
 
 def design_interpolation(tiling: Tiling, guess: Array, data: Array, noise: Array) -> list[Gaps]:

@@ -28,10 +28,8 @@ def find_live(data: Array, dead: Array) -> Live | None:
     starts, stops = is_live.argmax(axis=-1), (nt - is_live[..., ::-1].argmax(axis=-1)) * is_live.any(axis=-1)
     spans = stops - starts
     is_cut = bool(is_live.sum() > 0.9 * spans.sum() and spans.max() > 0.15 * nt)
-    channels = np.arange(data.shape[-2])
-    for cable in np.ndindex(data.shape[:-2]):
-        for ends in (starts[cable], stops[cable]):
-            ends[:] = np.interp(channels, channels[~dead[cable]], ends[~dead[cable]]).round()
+    channels = np.arange(len(data))
+    starts, stops = (np.interp(channels, channels[~dead], ends[~dead]).round().astype(int) for ends in (starts, stops))
     starts[starts < SHORTEST_RUN], stops[stops > nt - SHORTEST_RUN] = 0, nt
     return Live(starts, stops, is_cut) if starts.any() or (stops < nt).any() else None
 

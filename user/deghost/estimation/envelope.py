@@ -8,6 +8,7 @@ import numpy as np
 
 from deghost.gather import Array, Gather
 from deghost.operators.blend import NO_BLEND, Blend
+from deghost.solvers.wiener import QuietZones
 from deghost.transforms.parallel import lazy
 from deghost.transforms.smoothing import at_least, block_powers, by_sample, local_mean, running_mean, sampled
 from deghost.transforms.tiling import Tiling
@@ -32,7 +33,7 @@ class Envelope:
     """The level of a pressure record whose waves have the given `period` in s, for filters on `tiling`."""
 
     def __init__(self, p: Gather, period: float, tiling: Tiling) -> None:
-        self._is_local = bool(tiling.samples)
+        self._tiling = tiling
         self._p, self._step = p, max(min(round(period / p.dt + 1e-6), p.nt) // 2, 1)
         self._period = 2 * self._step
         self._blocks = blocks = block_powers(p.data, self._period)
@@ -48,6 +49,7 @@ class Envelope:
         """No upgoing wave precedes the record's own, so a sample's level is that of the period up to it."""
         return running_mean(np.square(traces), self._period, -1, lag=self._step - 1)
 
+    @lazy
     def _before_break(self) -> Array:
         """By period, 1 far ahead of a trace's first break and 0 from there on."""
         past = np.cumsum(self._blocks, axis=-1)
@@ -61,27 +63,34 @@ class Envelope:
 
         With `preserve`, it acts only ahead of the first break. Whole-gather operators stay as published.
         """
-        if not self._is_local:
+        if not self._tiling.samples:
             return NO_BLEND
-        exposure = self._around * (BEFORE_BREAK * self._before_break() + np.float32(1e-12 if preserve else 1))
+        exposure = self._around * (BEFORE_BREAK * self._before_break + np.float32(1e-12 if preserve else 1))
         traces, inverse = self._p.data.reshape(-1, self._p.nt), 1 / (error * exposure + np.float32(1e-30))
 
         def weights(some: slice) -> Array:
-            ratio = by_sample(inverse.reshape(len(traces), -1)[some], self._period, self._p.nt) * self._own(
-                traces[some]
-            )
+            ratio = self._own(traces[some])
+            ratio *= by_sample(inverse.reshape(len(traces), -1)[some], self._period, self._p.nt)
             return ratio.clip(0, 1, out=ratio)
 
         return Blend(weights, 0.5 if source is None else 0.25)
 
     @lazy
-    def quiet_zones(self) -> Array:
-        """A mask by sample: the share of an inverse ghost's first estimate that may be its ringing."""
+    def quiet_zones(self) -> QuietZones:
         halves = block_powers(self._p.data, self._step)
         # Three half periods around the start of each.
         level = running_mean(running_mean(halves, 3, -1) + running_mean(halves, 3, -1, lag=1), 3, -2)
         level /= np.repeat(2 * RINGING * self._around, 2, axis=-1)[..., : level.shape[-1]]
-        return by_sample(at_least(1 - level, 0), self._step, self._p.nt, ramped=True)
+        quiet, tiling, step = at_least(1 - level, 0), self._tiling, self._step
+
+        def mask(rows: Array | slice, samples: slice) -> Array:
+            start, stop, _ = samples.indices(tiling.grid.nt)
+            blocks = quiet[rows, start // step : stop // step + 2]
+            return by_sample(blocks, step, stop - start + start % step, ramped=True)[..., start % step :]
+
+        # A tile that lies ahead of the first break has nothing that could ring.
+        whole, after_break = tiling.noise_gain() + 1e-9, tiling.tile_sums(self._before_break == 0, self._period)
+        return QuietZones(mask, tiling.tile_sums(quiet, step) / whole * (after_break > 0.1 * whole))
 
     def gained_power(self, record: Gather) -> float:
         """Under a gain that levels the louder parts of P."""

@@ -69,7 +69,10 @@ def estimate_noise(tiles: Tiles) -> Noise:
     # A mute is not quiet noise.
     gain = tiling.noise_gain(None if data[:, [0, -1]].all() else data != 0)[..., None]
     steady = BIAS * np.where(gain >= 0.5 * gain.max(axis=0), own / (gain + 1e-9), np.inf).min(axis=0)
-    return Noise(NoiseSpectrum(_coarse_frequencies(tiling), np.sort(steady, axis=0)[len(steady) // 2]), (steady * gain)[:, :, None])
+    return Noise(
+        NoiseSpectrum(_coarse_frequencies(tiling), np.sort(steady, axis=0)[len(steady) // 2]),
+        (steady * gain)[:, :, None],
+    )
 
 
 class Sensor:

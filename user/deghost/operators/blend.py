@@ -19,8 +19,10 @@ class Blend(NamedTuple):
             return filtered
         traces, result = p.data.reshape(-1, p.nt), filtered.data.reshape(-1, p.nt)
         for some in cached_rows(traces):
-            plain = traces[some] * self.share
-            result[some] = plain + (result[some] - plain).__imul__(self.weights(some))
+            plain, own = traces[some] * self.share, result[some]
+            own -= plain
+            own *= self.weights(some)
+            own += plain
         return filtered.like(result.reshape(p.data.shape))
 
 

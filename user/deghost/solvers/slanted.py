@@ -5,6 +5,7 @@ spatial window, so in a tile's spectrum it reaches only a few wavenumbers beside
 are then band systems, whose cost is linear in the cable's length.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -92,14 +93,18 @@ class Slanted:
         self._edges = np.cumsum([0, *self._counts]) * len(spatial)
         by_alias = self._ghosts(depths, band, ghosts.fields[0], ghosts.source)
         most = NOTCH / 2 if preserve else MOST_DAMPING  # The second pass squares the share that this takes.
-        self._recorded: list[Array] = []
         self._signals: list[Array] = []
-        bands = np.empty((len(self._rows_at), band.width, self._edges[-1]), np.complex64)
+        # Each window's ghosts and the band systems, as one array: a few large ones are the quicker to allocate.
+        shape = band.width, len(self._waves_at), self._edges[-1]
+        recorded, bands = np.empty((2, math.prod(shape)), np.complex64)
+        pieces = np.split(recorded, shape[0] * shape[1] * self._edges[1:-1])
+        self._recorded = [piece.reshape(band.width, *self._waves_at.shape, -1) for piece in pieces]
+        bands = bands.reshape(shape[1], shape[0], -1)[span:]
         for window, count in enumerate(self._counts):
             aliases = waves.aliases(window)
             gain = aliases.mean(ghosts.by_alias(window, ghosts.fields[0]).gain[..., :count])
             signal, spare = self._variances(window, noise[window], gain, aliases, error, most)
-            self._recorded.append(self._mixed(by_alias[..., :count], aliases))
+            self._mix(by_alias[..., :count], aliases, self._recorded[window])
             self._signals.append(signal[span:-span].real * waves.plane.above_zero[:count])
             self._covariance(self._recorded[window], signal, spare, self._of_window(bands, window).swapaxes(0, 1))
         self._systems = BandSystems(bands)
@@ -136,15 +141,14 @@ class Slanted:
         ghosts[1:] -= ghosts[0]
         return ghosts
 
-    def _mixed(self, ghosts: Array, aliases: Aliases) -> Array:
+    def _mix(self, ghosts: Array, aliases: Aliases, mixed: Array) -> None:
         """As (shift, ...), the mean ghost of the aliases."""
-        mixed, count = ghosts[0].copy(), ghosts.shape[-1]
+        mixed[...], count = ghosts[0], ghosts.shape[-1]
         for alias, start in enumerate(aliases.starts):
             if start < count:
                 share = _rows(aliases.shares[:, alias, :, :count], self._waves_at).astype(np.complex64)
                 for total, difference in zip(mixed, ghosts[alias + 1], strict=True):
                     total += difference * share
-        return mixed
 
     def _variances(
         self, window: int, noise: Array, gain: Array, aliases: Aliases, error: float, most: float

@@ -5,7 +5,7 @@ the noise, over the power of the upgoing wave u. What the ghost's model misses c
 is a damped inverse. For two it is ODG under a flat sea, and plain separation where the ghost is unpredictable.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import NamedTuple
@@ -27,6 +27,13 @@ QUIET_TILE = 0.25
 """The share of quiet zones from which a tile gets a second pass. Events that follow each other closely leave less."""
 SECOND_DAMPING = 0.015
 """What the second pass adds, so that it does not bring back the ringing that it is there to remove."""
+
+
+class QuietZones(NamedTuple):
+    """The share of an inverse ghost's first estimate that may be its ringing: by sample of some traces, and by tile."""
+
+    mask: Callable[[Array | slice, slice], Array]
+    by_tile: Array
 
 
 class Scatter(NamedTuple):
@@ -75,7 +82,7 @@ class Wiener:
     noises: Sequence[Array]
     ghosts: TileGhosts
     preserve: bool = False
-    quiet_zones: Array | None = None
+    quiet_zones: QuietZones | None = None
 
     def filters(self, window: int, applied: TileGhosts) -> tuple[list[Array], list[Ghost]]:
         """By sensor, with the design's weights and the `applied` ghosts. With them come the means of those."""
@@ -124,13 +131,10 @@ class Wiener:
 
     def __call__(self, records: Records, depth: Depth | None) -> Gather:
         tiling, applied, quiet_zones, losses = self.waves.tiling, self.ghosts.at(depth), self.quiet_zones, {}
-        is_quiet = np.zeros((len(tiling.times), 0), bool)
-        if quiet_zones is not None:
-            is_quiet = tiling.noise_gain(quiet_zones) > QUIET_TILE * tiling.noise_gain()
 
         def filters_of(window: int) -> list[Array]:
             filters, ghosts = self.filters(window, applied)
-            if len(chosen := np.flatnonzero(is_quiet[window])):
+            if quiet_zones and len(chosen := np.flatnonzero(quiet_zones.by_tile[window] > QUIET_TILE)):
                 losses[window] = (
                     chosen,
                     _lost_share(filters[0], ghosts[0], chosen, 0 if self.preserve else SECOND_DAMPING),
@@ -138,8 +142,8 @@ class Wiener:
             return filters
 
         first = self.waves.combine(self.tiles_of(records), filters_of)
-        if quiet_zones is not None:
-            tiling.subtract_filtered(first.data, quiet_zones, losses)
+        if quiet_zones:
+            tiling.subtract_filtered(first.data, quiet_zones.mask, losses)
         return first
 
 

@@ -29,7 +29,7 @@ def _energy(series: Array) -> Array:
 
 def _at_unit_scale(series: Array) -> tuple[Array, Array]:
     scale = np.abs(series).max(axis=0)
-    return np.ascontiguousarray(series) * (1 / np.maximum(scale, np.float32(1e-30))) + NORMAL, scale
+    return np.ascontiguousarray(series) * (1 / (scale + np.float32(1e-30))).astype(series.dtype) + NORMAL, scale
 
 
 def burg_filter(series: Array) -> Array:
@@ -37,10 +37,12 @@ def burg_filter(series: Array) -> Array:
     series = _at_unit_scale(series[-FITTED_SAMPLES:])[0]
     forward, backward, white = series[1:], series[:-1], 2 * WHITE_NOISE * _energy(series)
     taps = np.zeros((0, *series.shape[1:]), series.dtype)
-    for _ in range(min(ORDER, len(series) // 2)):
+    for done in range(min(ORDER, len(series) // 2)):
+        if done:
+            last = taps[-1]
+            forward, backward = forward[1:] + last * backward[1:], backward[:-1] + last.conj() * forward[:-1]
         reflection = np.add.reduce(forward * backward.conj()) * (-2 / (_energy(forward) + _energy(backward) + white))
         taps = np.concatenate([taps + reflection * taps[::-1].conj(), reflection[None]])
-        forward, backward = forward[1:] + reflection * backward[1:], backward[:-1] + reflection.conj() * forward[:-1]
     return -taps[::-1]
 
 

@@ -221,7 +221,9 @@ class Tiling:
             filled = overlap_add(joined.mT, filled, tapered.mT, span.start - self.margins[0])
         return joined.view(np.complex64)
 
-    def subtract_filtered(self, traces: Array, mask: Array, responses: dict[int, tuple[Array, Array]]) -> None:
+    def subtract_filtered(
+        self, traces: Array, mask: Callable[[Array, slice], Array], responses: dict[int, tuple[Array, Array]]
+    ) -> None:
         """From `traces`, what is left of them under the `mask` and some tiles' responses. The margins count as 0.
 
         `responses` has for some windows the numbers of the spatial windows, and a response for each.
@@ -234,7 +236,7 @@ class Tiling:
             across = self.spatial.tapers[chosen] * ((rows >= 0) & (rows < self.grid.nx))
             rows, tapers = rows.clip(0, self.grid.nx - 1), self.times.tapers[window, samples.start - start :]
             tapers = across[..., None] * tapers[: traces[0, samples].size]
-            spectra = fft.fft(fft.rfft(traces[rows, samples] * mask[rows, samples] * tapers, self.nfft), self.nk, 1)
+            spectra = fft.fft(fft.rfft(traces[rows, samples] * mask(rows, samples) * tapers, self.nfft), self.nk, 1)
             filtered = fft.irfft(fft.ifft(spectra.__imul__(response), 1, overwrite=True)[:, : rows.shape[1]], self.nfft)
             changes.append((rows, samples, filtered[..., : tapers.shape[-1]] * tapers, across > 0))
         for rows, samples, filtered, inside in changes:
@@ -254,15 +256,21 @@ class Tiling:
         shares = self.spatial.shares
         return self.by_spatial_window(values)[:, : self.spatial.size], shares / shares.sum(axis=1, keepdims=True)
 
+    def tile_sums(self, values: Array, step: int = 1) -> Array:
+        """As (window, spatial window), the sums under the squared tapers of `values` for every `step` samples."""
+        in_time, across = (
+            own.weights[:, margin : own.length - margin]
+            for own, margin in ((self.times, self.margins[1]), (self.spatial, self.margins[0]))
+        )
+        return (
+            np.add.reduceat(in_time * np.square(self._fade), np.arange(0, self.grid.nt, step), axis=1)
+            @ (across @ values).T
+        )
+
     def noise_gain(self, live: Array | None = None) -> Array:
-        """As (window, spatial window), the f-k power of white noise with unit variance on the `live` samples."""
-        fade, spatial = np.square(self._fade), self.spatial
-        by_channel = np.zeros((len(self.times), spatial.length), np.float32)
-        own = by_channel[:, self.margins[0] :][:, : self.grid.nx]
-        for window, (start, shares) in enumerate(
-            zip(self.times.starts - self.margins[1], self.times.shares, strict=True)
-        ):
-            span = slice(max(start, 0), max(start + self.times.size, 0))
-            weights = fade[span] * shares[span.start - start :][: len(fade[span])]
-            own[window] = weights.sum() if live is None else live[:, span] @ weights
-        return (spatial.split(by_channel) * spatial.shares).sum(axis=-1)
+        """By tile, the f-k power of white noise with unit variance on the `live` samples."""
+        return (
+            self.tile_sums(np.ones((self.grid.nx, 1), np.float32), self.grid.nt)
+            if live is None
+            else self.tile_sums(live)
+        )

@@ -1,5 +1,6 @@
 """Overlapping tapered windows along one axis."""
 
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -34,6 +35,13 @@ class Windows:
 
     def __len__(self) -> int:
         return len(self.starts)
+
+    @cached_property
+    def weights(self) -> Array:
+        """The `shares` as (window, sample of the axis)."""
+        weights = np.zeros((len(self), self.length), np.float32)
+        np.put_along_axis(weights, self.starts[:, None] + np.arange(self.size), self.shares, axis=1)
+        return weights
 
     def axis(self, samples: Axis) -> Axis:
         """The windows' centres on the axis that they cover."""

@@ -15,6 +15,7 @@ from deghost.solvers.slanted import SLANTED, Slanted, slant_band
 from deghost.solvers.tile_ghosts import TileGhosts
 from deghost.solvers.wiener import Wiener
 from deghost.transforms.local_waves import LocalWaves
+from deghost.transforms.plane_waves import ALL
 from deghost.transforms.tiling import Tiling
 
 
@@ -41,7 +42,7 @@ def design_inverse(
         if band is None:
             return Inversion(waves, sensor.noise.ambient.at, ghosts, depths, error, preserve)(record)
         own, noise = replace(ghosts, plane=padded.plane), Sensor(padded.guide).noise.by_tile
-        return Slanted(padded, noise, own, depths, band, error, preserve)(record, envelope.quiet_zones)
+        return Slanted(padded, noise, own, depths, band, error, preserve)(record, envelope.quiet_zones.mask(ALL, ALL))
 
     def upgoing(records: Records, depth: Depth | None) -> Gather:
         if depth is not None and flat_depth(depth) is None:
