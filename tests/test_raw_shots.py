@@ -19,7 +19,6 @@ from deghost.modeling.noise import add_noise
 from deghost.modeling.rough_sea import model_rough_sea, wind_sea
 from deghost.modeling.wavelets import Wavelet
 from deghost.qc.measures import decibels, error_db, excerpt
-from deghost.solvers import sparse
 from deghost.transforms.local_waves import local_waves
 from support import WAVELET, read_rsf, shot
 
@@ -245,15 +244,7 @@ def test_a_noisy_channel_is_rebuilt_and_does_not_spread():
     assert error_db(up * ~others[:, None], field.up * ~others[:, None]) < -12
 
 
-def test_an_iteration_that_runs_away_gives_way_to_the_linear_result(monkeypatch):
-    monkeypatch.setattr(sparse, "MOMENTUM", 30.0)
-    with pytest.warns(UserWarning, match="did not converge"):
-        up = deghost.sparse_adaptive(shot().p, depth=15).field
-    assert error_db(up, shot().up) < -15
-
-
-def test_a_record_that_is_not_sparse_gets_the_linear_result_and_a_note():
+def test_a_record_that_is_not_sparse_is_deghosted_by_ssad():
     events = [reflection(t0, 1600, (-1) ** (n * n // 3)) for n, t0 in enumerate(np.geomspace(0.3, 1.6, 90))]
     field = model_flat_sea(events, Axis(400, 0.004), CHANNELS, depth=15.0, wavelet=WAVELET)
-    with pytest.warns(UserWarning, match="too close"):
-        assert error_db(deghost.sparse_adaptive(field.p, depth=15).field, field.up) < -8
+    assert error_db(deghost.sparse_adaptive(field.p, depth=15).field, field.up) < -8

@@ -13,15 +13,13 @@ from deghost.physics.water import SEAWATER
 from deghost.physics.waves import vertical_wavenumber
 from deghost.qc.measures import error_db
 from deghost.solvers.banded import BandSystems
-from deghost.solvers.sparse import Shrinker
+from deghost.solvers.shrinkage import strong_waves
 from deghost.transforms import fft, linear, taup, toeplitz
 from deghost.transforms.depth_nodes import depth_nodes
 from deghost.transforms.extension import end_filters, past_ends
 from deghost.transforms.local_waves import LocalWaves, local_waves
-from deghost.transforms.median import median_filter
 from deghost.transforms.moveout import flatten, unflatten
 from deghost.transforms.plane_waves import PlaneWaves, band_centre
-from deghost.transforms.screen import Screen
 from deghost.transforms.smoothing import running_mean
 from deghost.transforms.tiles import Tiles
 from deghost.transforms.tiling import PLAIN, SMOOTH, Tiling
@@ -102,14 +100,6 @@ def test_slant_stack_dot_product(seed):
     )
 
 
-@given(SEEDS)
-def test_screen_dot_product(seed):
-    waves = local_waves(Gather(normal(seed, 40, 32), dt=0.004, dx=12.5), 0.016)
-    screen, shape = Screen(waves, 15.0 + normal(seed, 40)), waves.guide.fk.shape[1:]
-    a, b = complex_normal(seed, *shape), complex_normal(seed + 2, *shape)
-    assert np.vdot(b, screen.reflect(a, 0)) == pytest.approx(np.vdot(screen.reflect(b, 0, adjoint=True), a), abs=0.01)
-
-
 def test_the_kept_matrices_and_the_chirps_are_one_transform():
     f, x, px = 2.0 * np.arange(30), 12.5 * (np.arange(24) - 11.5), np.linspace(-6e-4, 6e-4, 21)
     kept, chirps = (taup.SlantStack(f, x, px, 0.03, 0 * f, 0.1, reused) for reused in (True, False))
@@ -147,15 +137,9 @@ def test_a_linear_event_focuses_at_its_intercept_and_slowness():
     assert panel.axes[1].values[slowness] == pytest.approx(3e-4, abs=2e-5)
 
 
-@given(SEEDS, st.sampled_from([(5, 5), (1, 5), (3, 3)]))
-def test_the_median_equals_scipys(seed, size):
-    values = normal(seed, 2, 12, 20) * (normal(seed + 1, 2, 12, 20) > 0)
-    assert np.array_equal(median_filter(values, size), ndimage.median_filter(values, (1, *size), mode="nearest"))
-
-
 def test_shrinking_by_nothing_changes_nothing():
     gather = Gather(normal(0, 32, 48), dt=0.004, dx=12.5)
-    assert Shrinker(gather, np.zeros_like, 125.0, 1500.0)(gather).data == pytest.approx(gather.data, abs=1e-5)
+    assert strong_waves(gather, np.zeros_like, 125.0, 1500.0, 0.0).data == pytest.approx(gather.data, abs=1e-5)
 
 
 @given(st.floats(0.1, 40), st.floats(0, 1))

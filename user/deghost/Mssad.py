@@ -2,7 +2,8 @@
 """Adaptive deghosting of pressure alone, by sparse inversion (SSAD).
 
 Koene (2016), equations 2-1 and A-3. The right ghost delay gives the sparsest upgoing field; depth= is only nominal.
-A record whose events are too close to be sparse gets the linear inverse at the depth found, and a note.
+By default the picks are pooled, and the Wiener filter of sfdeghost removes that ghost. With pool=n, each local plane
+wave is inverted sparsely with its own pick, as published.
 
 Example:
     sfssad < p.rsf depth=15 depthout=depths.rsf > up.rsf

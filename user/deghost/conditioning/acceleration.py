@@ -5,8 +5,7 @@ import numpy as np
 from deghost.gather import G
 from deghost.transforms.tiling import Tiling
 
-DECAY = 2.5
-"""Nepers by which the record fades while it is integrated, which keeps the pole at 0 Hz off the axis."""
+DECAY = 2.5  # Nepers by which the record fades while it is integrated, which keeps the pole at 0 Hz off the axis.
 
 
 def integrate(acceleration: G) -> G:

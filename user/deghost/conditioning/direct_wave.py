@@ -21,27 +21,22 @@ NEAR_CHANNELS, FITTED_CHANNELS = 10, 20
 """The direct wave is sought on so many, where it still comes first, and its wavelet is stacked from so many."""
 LEAD_PERIODS, HEAD_PERIODS, WAVELET_PERIODS = 1.0, 1.5, 40.0
 """From the onset: the room ahead of it, the part that no reflection should overlap, and all of it with its bubble."""
-ONSET_OVER_BACKGROUND = 12
-"""In power. The median of ten noise traces never rises that far."""
+ONSET_OVER_BACKGROUND = 12  # In power. The median of ten noise traces never rises that far.
 SLOWNESS_ERRORS = (-0.04, 0.16)
 """A wrong spacing can make the path slower or faster than water, but a faster one may be a refraction's."""
 LARGEST_SAG = 0.07
 """The squared sine of the angle between the path and the cable. A path that is more bent may be a reflection's."""
-ZOOMS = (1.0, 0.15, 0.02)
+ZOOMS = (1.0, 0.15, 0.02)  # Each round of the search for the path looks this much closer.
 TRIAL_ERRORS, SAGS = np.linspace(-0.16, 0.16, 21), np.linspace(-0.2, 0.2, 7)
 """What is tried around the best path so far, times the zoom."""
-LEAST_MATCH = 0.985
-"""The correlation between channels. A reflection under the direct wave lowers it."""
+LEAST_MATCH = 0.985  # The correlation between channels. A reflection under the direct wave lowers it.
 DECAY_POWERS = (1.0, 4.0)
 """Of the distance. A reflection fades no faster than the first, and nothing in water as fast as the second."""
 AGREEMENT = (0.2, 0.4)
 """The shares of the fitted channels that must agree on a part of the wavelet, for it to count at all and in full."""
-STIFFNESS = 3.0
-"""How much other energy beside the direct wave holds a channel to the common path and law."""
-DELAY_NODES = (1 + np.cos(np.pi * (np.arange(6) + 0.5) / 6)) / 2
-"""Chebyshev's, within one sample."""
-WAVELET_ERROR = 0.03
-"""The share of its power by which a channel's own wavelet differs, so that no one channel decides."""
+STIFFNESS = 3.0  # How much other energy beside the direct wave holds a channel to the common path and law.
+DELAY_NODES = (1 + np.cos(np.pi * (np.arange(6) + 0.5) / 6)) / 2  # Chebyshev's, within one sample.
+WAVELET_ERROR = 0.03  # The share of its power by which a channel's own wavelet differs, so that no one channel decides.
 
 
 class DirectPath(NamedTuple):

@@ -11,14 +11,10 @@ from deghost.transforms import fft
 from deghost.transforms.smoothing import usual_level
 from deghost.transforms.tiling import Tiling
 
-WIDEST_GAP = 8
-"""Channels. No interpolation holds across more."""
-FAINT = 0.1
-"""Of the usual amplitude around it. A broken group still records hum and crosstalk."""
-PASSES = 3
-"""More gain nothing."""
-SHARPEST = 1e-5
-"""Of the strongest wavenumber's power, which none is taken to lack."""
+WIDEST_GAP = 8  # Channels. No interpolation holds across more.
+FAINT = 0.1  # Of the usual amplitude around it. A broken group still records hum and crosstalk.
+PASSES = 3  # More gain nothing.
+SHARPEST = 1e-5  # Of the strongest wavenumber's power, which none is taken to lack.
 
 
 def dead_channels(data: Array) -> Array:

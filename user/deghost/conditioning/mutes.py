@@ -8,10 +8,8 @@ from deghost.physics.water import SEAWATER, Water
 from deghost.transforms.extension import FITTED_SAMPLES, burg_filter, continuation
 from deghost.transforms.tapers import hann_step
 
-RAMP_SHARE = 0.2
-"""Of a mute's length. A hard edge would ring."""
-SHORTEST_RUN = 2
-"""One zero at a trace's end may be a sample's true value."""
+RAMP_SHARE = 0.2  # Of a mute's length. A hard edge would ring.
+SHORTEST_RUN = 2  # One zero at a trace's end may be a sample's true value.
 
 
 def mute_direct(gather: G, seconds: float, *, water: Water = SEAWATER) -> G:

@@ -8,22 +8,16 @@ from deghost.transforms.smoothing import NEIGHBOURS, Coarse, running_mean, usual
 
 BURST, FRINGE = 16.0, 2.5
 """Power over the neighbours' from which a cell is a burst, and from which one beside a burst belongs to it."""
-ABRUPT = 8.0
-"""Power over that of the next channel inward, which no wave has."""
-AT_ENDS = 8
-"""The first and the last window hold the traces' extensions, which differ this much more between channels."""
-GROWTH = 4
-"""The cells by which a burst's fringe may reach out."""
-QUIET = 1e-3
-"""Of the power at the strongest frequency. Nothing fainter is worth a repair."""
+ABRUPT = 8.0  # Power over that of the next channel inward, which no wave has.
+AT_ENDS = 8  # The first and the last window hold the traces' extensions, which differ this much more between channels.
+GROWTH = 4  # The cells by which a burst's fringe may reach out.
+QUIET = 1e-3  # Of the power at the strongest frequency. Nothing fainter is worth a repair.
 SMOOTH_PHASE = 0.45 * np.pi
 """Up to this change from channel to channel, a wave has a roughness of under an eighth of its power."""
 ROUGH = (0.4, 0.02)
 """The shares of a cell's power that are rough in swell noise and in its fringe, over what a wave could have."""
-FOURTH_DIFFERENCE_GAIN = 70
-"""Of power, on white noise."""
-CALM_QUANTILE = 0.3
-"""At least this share of a record is taken to be free of swell noise."""
+FOURTH_DIFFERENCE_GAIN = 70  # Of power, on white noise.
+CALM_QUANTILE = 0.3  # At least this share of a record is taken to be free of swell noise.
 
 
 def find_bursts(levels: Array) -> Array:

@@ -21,12 +21,9 @@ from deghost.physics.water import SEAWATER, Water
 from deghost.transforms.smoothing import Coarse, block_powers, usual_level
 from deghost.transforms.tiling import Tiling
 
-CHANNELS, PERIODS = 64, 14
-"""Of a tile. It is short, so that a spike stands out in it."""
-FEWEST_CHANNELS = 8
-"""Fewer have no usual level."""
-BINS = 2.5
-"""Between the frequencies at which levels are compared."""
+CHANNELS, PERIODS = 64, 14  # Of a tile. It is short, so that a spike stands out in it.
+FEWEST_CHANNELS = 8  # Fewer have no usual level.
+BINS = 2.5  # Between the frequencies at which levels are compared.
 BROAD, NOISY_SHARE = 0.5, 0.25
 """Noise over this share of the band's upper half is a spike, and over this share of the record a noisy channel."""
 

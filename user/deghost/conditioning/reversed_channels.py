@@ -6,11 +6,9 @@ from deghost.gather import Array
 from deghost.physics.ghost import power
 from deghost.transforms.smoothing import NEIGHBOURS, running_mean
 
-OPPOSED = -0.4
-"""On a scale on which a pair of channels that differ as their neighbours do has 1."""
-SIGNIFICANCE = 5
-"""In standard deviations of what noise alone would give."""
-LONGEST_RUN = 8
+OPPOSED = -0.4  # On a scale on which a pair of channels that differ as their neighbours do has 1.
+SIGNIFICANCE = 5  # In standard deviations of what noise alone would give.
+LONGEST_RUN = 8  # Channels. A longer run is more likely two unrelated edges.
 
 
 def reversed_channels(spectra: Array) -> Array:

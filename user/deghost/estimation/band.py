@@ -10,14 +10,10 @@ from deghost.transforms import fft
 from deghost.transforms.smoothing import sampled
 from deghost.transforms.tapers import fade_ends, hann
 
-SAMPLED_CHANNELS = 64
-"""Enough for a mean spectrum."""
-BLOCKS = 12
-"""Within one of so many pieces, a record's level is nearly even."""
-BAND_LOSS = 1e-4
-"""The share of the signal's energy that may lie over the highest frequency."""
-BAND_STEPS = 16
-"""That frequency is rounded up to one of so many, for gathers to share operators."""
+SAMPLED_CHANNELS = 64  # Enough for a mean spectrum.
+BLOCKS = 12  # Within one of so many pieces, a record's level is nearly even.
+BAND_LOSS = 1e-4  # The share of the signal's energy that may lie over the highest frequency.
+BAND_STEPS = 16  # That frequency is rounded up to one of so many, for gathers to share operators.
 
 
 def sample_traces(gather: Gather, count: int = SAMPLED_CHANNELS) -> Array:

@@ -10,9 +10,8 @@ from deghost.gather import Array, Gather
 from deghost.physics.ghost import delayed_ghost_term, power, pressure_ghost, velocity_ghost
 from deghost.transforms.tapers import hann_step
 
-ROUGH_GAIN, LIKELY_POLARITY = (0.2, 3.0), 0.1
-LEAST_ERROR = 0.02
-"""In the logarithm of the gain."""
+ROUGH_GAIN, LIKELY_POLARITY = (0.2, 3.0), 0.1  # Gains that need no correction, and the least sign of a reversal.
+LEAST_ERROR = 0.02  # In the logarithm of the gain.
 SHARE_BELOW = 0.4
 """Energy from the side is weak on Vz, so a quantile under the median is taken of the factors that it asks for."""
 

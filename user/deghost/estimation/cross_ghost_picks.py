@@ -14,11 +14,11 @@ from deghost.transforms.peaks import vertex
 from deghost.transforms.tapers import hann_step
 from deghost.transforms.taup_panels import Cells
 
-STEEPEST = np.radians(80)
-DELAYS_PER_PERIOD = 10
-REFLECTIVITIES = np.linspace(0.6, 1, 9, dtype=np.float32)
-AROUND = np.array([-1, 0, 1])[:, None, None]
-GOOD_FIT = (0.7, 0.9)
+STEEPEST = np.radians(80)  # Nearer to grazing, a wave cancels with its ghost.
+DELAYS_PER_PERIOD = 10  # Of the shortest waves. Enough to interpolate the peak.
+REFLECTIVITIES = np.linspace(0.6, 1, 9, dtype=np.float32)  # From a rough sea to a flat one.
+AROUND = np.array([-1, 0, 1])[:, None, None]  # A pick and its neighbours, for a parabola.
+GOOD_FIT = (0.7, 0.9)  # The energy that noise explains by chance, and a sure pick.
 
 
 @dataclass(frozen=True)

@@ -10,22 +10,17 @@ from deghost.estimation.depth_scores import DepthScores
 from deghost.gather import Array, Gather
 from deghost.physics.ghost import ghost_delay, power
 from deghost.physics.water import Water
+from deghost.transforms.tapers import hann_step
 from deghost.transforms.taup_panels import Cells, TaupPanels
 
-SLOWNESSES_PER_WINDOW = 3
-"""Weaker cells hold mostly the transform's tails."""
-DELAYS_PER_PERIOD = 16
-"""Of the shortest waves. Enough to interpolate the peak."""
-STEEPEST_COSINE = 0.35
-"""Flatter waves are mostly guided ones."""
-LOUDNESS = 0.1
-"""Windows count by this power of their energy, so that the whole gained record has a part."""
-NEIGHBOURS = 5
-"""A window counts by its share of the loudest among this many."""
-SILENCE = 1e-9
-"""Of the loudest cell's energy. Under it lies only rounding."""
-WHITENING = 0.22
-"""The width of the smoothing that gives the wavelet's spectrum, as a share of the notches' spacing."""
+SLOWNESSES_PER_WINDOW = 3  # Weaker cells hold mostly the transform's tails.
+DELAYS_PER_PERIOD = 16  # Of the shortest waves. Enough to interpolate the peak.
+STEEPEST_COSINE = 0.35  # Flatter waves are mostly guided ones.
+LOUDNESS = 0.1  # Windows count by this power of their energy, so that the whole gained record has a part.
+NEIGHBOURS = 5  # A window counts by its share of the loudest among this many.
+SILENCE = 1e-9  # Of the loudest cell's energy. Under it lies only rounding.
+IN_BAND = (0.85, 0.65)  # Of the highest frequency. A wave whose notch lies past the band has nothing to tell.
+WHITENING = 0.22  # The width of the smoothing that gives the wavelet's spectrum, as a share of the notches' spacing.
 
 
 class DelayScan:
@@ -74,13 +69,14 @@ class DelayScan:
         means = np.exp(-0.5 * np.square((self.omega[:, None] - self.omega) / (WHITENING * spacing)), dtype=np.float32)
         smooth = power(spectra) @ (means / means.sum(axis=0))
         spectra /= np.sqrt(smooth + 0.02 * smooth.max(axis=1, keepdims=True, initial=0) + np.float32(1e-30))
-        return self.by_depth(score(spectra), shallowest)
+        notches = spacing / self.taup.cosine[self.strong_cells[0][1]] / (2 * np.pi * self.taup.f[-1])
+        return self.by_depth(score(spectra), shallowest, 0.02 + hann_step(notches, *IN_BAND))
 
-    def by_depth(self, scores: Array, shallowest: float) -> DepthScores:
+    def by_depth(self, scores: Array, shallowest: float, emphasis: Array | float = 1.0) -> DepthScores:
         """Pool the strong cells' `scores`, each at the delay that its own angle gives a trial depth."""
         chosen, weights = self.strong_cells
         spatial_window, slowness, _ = chosen
-        weights = weights * self.taup.cosine[slowness] ** 8
+        weights = weights * emphasis * self.taup.cosine[slowness] ** 8
         depths = self.delays / ghost_delay(1.0, self.water)
         depths = depths[depths >= min(shallowest, depths[-3])]
         position = np.maximum(ghost_delay(depths, self.water, self.taup.cosine[slowness, None]) / self.delays[0] - 1, 0)

@@ -12,15 +12,12 @@ from deghost.transforms.tapers import hann_step
 ONE_NOTCH, COMB = (0.1, 0.4), (0.3, 0.7)
 """The shares of a ghost's full pattern from which it counts at all, and in full. A bubble and a water layer put
 shallow combs into the spectrum too, so a ghost with many notches in the band has to show more of its own."""
-NOTCHES_OF_A_COMB = (1.8, 3.5)
+NOTCHES_OF_A_COMB = (1.8, 3.5)  # In the band: from one notch to a comb of them.
 SHARP = (0.08, 0.25)
 """Sharp notches also fit twice the depth, by over this share. A water layer has round troughs, which do not."""
-REVERBERATION = (0.3, 0.45)
-"""Under this strength, a ripple may be the overtone of a ghost."""
-FIRST_HARMONIC = 1.8
-"""The amplitude of a cosine that fits a ghost's pattern with a strength of 1."""
-NEAR_STATED = 0.12
-"""In log depth. Within this, a weak score may move a stated depth."""
+REVERBERATION = (0.3, 0.45)  # Under this strength, a ripple may be the overtone of a ghost.
+FIRST_HARMONIC = 1.8  # The amplitude of a cosine that fits a ghost's pattern with a strength of 1.
+NEAR_STATED = 0.12  # In log depth. Within this, a weak score may move a stated depth.
 
 
 def agrees(found: Array | float, stated: Array | float) -> bool:
@@ -125,8 +122,11 @@ def sensor_scores(scan: GhostScan, fits: Fits) -> GhostScores:
 def refined(scan: GhostScan, fits: Fits, found: Found) -> tuple[float, Array]:
     """`DepthScores.cable` near the depths `found`."""
     # Early waves may come from the side, and pull the depth up. But only a clear ghost shows in the late ones.
-    pooled = fits.pooled(scan.by_spatial_window(evenly=float(hann_step(found.score, STRONG, CERTAIN))))
+    members = scan.by_spatial_window(evenly=float(hann_step(found.score, STRONG, CERTAIN)))
+    pooled = fits.pooled(members)
     strength, size = _strength(pooled)
+    # At wide angles, the notch of a hydrophone group lies beside the ghost's.
+    steepness = (members @ (scan.spectra.cosine**16 * fits.weight[:, 0])) / (pooled.weight[:, 0] + 1e-30)
     return DepthScores(strength * size, _weights(pooled), scan.depths).cable(
-        found.depths, scan.spatial, found.confidence
+        found.depths, scan.spatial, found.confidence, steepness
     )

@@ -11,16 +11,11 @@ from deghost.transforms.windows import Windows
 
 WEAK, STRONG, CERTAIN = 0.14, 0.4, 0.7
 """Scores from which a ghost is taken, from which it overrides a stated depth, and from which it has confidence 1."""
-JUMP = (0.4, 1.5)
-"""What a change of log depth between spatial windows costs, and its square."""
-NEAR_PICK = 0.07
-"""In log depth. Depths this near have the same notch."""
-LEVEL_PULL = 0.3
-"""Where the ghost is faint, spatial windows with low scores keep to the level of the rest."""
-BENT = (0.01, 0.03)
-"""By how much a bent cable must fit better than a level one, to count at all and in full."""
-STIFFNESS = 0.02
-"""What a bend costs, against the pull of the spatial window with the most weight."""
+JUMP = (0.4, 1.5)  # What a change of log depth between spatial windows costs, and its square.
+NEAR_PICK = 0.07  # In log depth. Depths this near have the same notch.
+LEVEL_PULL = 0.3  # Where the ghost is faint, spatial windows with low scores keep to the level of the rest.
+BENT = (0.01, 0.03)  # By how much a bent cable must fit better than a level one, to count at all and in full.
+STIFFNESS = 0.02  # What a bend costs, against the pull of the spatial window with the most weight.
 
 
 class DepthScores(NamedTuple):
@@ -42,14 +37,16 @@ class DepthScores(NamedTuple):
             totals[index] -= cost[totals[index + 1].argmax()]
         return totals.argmax(axis=1)
 
-    def cable(self, path: Array, spatial: Windows, confidence: float = 1.0) -> tuple[float, Array]:
+    def cable(
+        self, path: Array, spatial: Windows, confidence: float = 1.0, reliability: Array | float = 1.0
+    ) -> tuple[float, Array]:
         """Near the depths `path`, the best level, and the depths by channel: level as far as bends explain no more."""
         trials, emphasis = np.log(self.depths), self.weights**2 / (self.weights @ self.weights)
         is_near = np.abs(trials - np.log(path)[:, None]) < NEAR_PICK
         near, around = np.where(is_near, self.scores, -1), np.where(is_near.any(axis=0), emphasis @ self.scores, -1)
         better = emphasis @ near.max(axis=1) / max(around.max(), 1e-3) - 1
         level, pull = float(np.exp(best_trial(around, trials))), LEVEL_PULL * (1 - confidence) + 1e-4
-        weights, bent = self.weights / self.weights.max(), hann_step(better * confidence**2, *BENT)
+        weights, bent = reliability * self.weights / self.weights.max(), hann_step(better * confidence**2, *BENT)
         picks = (weights * np.exp(best_trial(near, trials)) + pull * level) / (weights + pull)
         return level, level + bent * (smooth_cable(picks, weights + pull, spatial) - level)
 

@@ -13,18 +13,14 @@ from deghost.transforms.parallel import lazy
 from deghost.transforms.smoothing import at_least, block_powers, by_sample, local_mean, running_mean, sampled
 from deghost.transforms.tiling import Tiling
 
-AROUND_CHANNELS, AROUND_PERIODS = 9, 20
-"""Most of a filter's error stays this near to its cause."""
-FAR_SHARE = 0.03
-"""The share that goes as far as a tile can reach, along the cable too."""
+AROUND_CHANNELS, AROUND_PERIODS = 9, 20  # Most of a filter's error stays this near to its cause.
+FAR_SHARE = 0.03  # The share that goes as far as a tile can reach, along the cable too.
 BREAK_OVER_NOISE, AHEAD_PERIODS = 12, 4
 """A first break has this many times the power before it, which is less than this many periods of that around it."""
-BEFORE_BREAK = 450
-"""How many times as much an error counts there, where nothing at all covers it."""
+BEFORE_BREAK = 450  # How many times as much an error counts there, where nothing at all covers it.
 RINGING = 0.35
 """The level, as a share of that around it, under which an inverse ghost's first estimate may be its ringing."""
-LOUD = 1e-3
-"""The share of the highest level from which a part of the record counts as loud."""
+LOUD = 1e-3  # The share of the highest level from which a part of the record counts as loud.
 INVERSE_ERROR, FILTER_ERROR = 1e-3, 5e-5
 """The shares of the level around it by which an inverse ghost, and a filter without notches, may be off."""
 
@@ -91,10 +87,6 @@ class Envelope:
         # A tile that lies ahead of the first break has nothing that could ring.
         whole, after_break = tiling.noise_gain() + 1e-9, tiling.tile_sums(self._before_break == 0, self._period)
         return QuietZones(mask, tiling.tile_sums(quiet, step) / whole * (after_break > 0.1 * whole))
-
-    def gained_power(self, record: Gather) -> float:
-        """Under a gain that levels the louder parts of P."""
-        return float(np.mean(np.square(record.data) / (self.around + LOUD * self.around.max())))
 
     def density(self, noise: float) -> float:
         """Near 0 for a few isolated events, and near 1 where they follow each other closely.

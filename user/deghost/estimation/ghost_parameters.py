@@ -23,18 +23,15 @@ from deghost.gather import Array, Depth
 from deghost.physics.water import Water
 from deghost.transforms.tapers import hann_step
 
-DEEPEST_WAVELENGTHS = 1.6
+DEEPEST_WAVELENGTHS = 1.6  # Cables are towed no deeper, or the notches would crowd the band.
 DEEPEST_RANGE = (3.0, 60.0)
 """In m. A site survey may tow several wavelengths deep, and a comb from under this range is the seabed's."""
-MOST_WAVELENGTHS = 3.0
-BEYOND_STATED = 1.5
-ALTERNATIVE = 0.6
-"""The share of a comb's score from which a shallower ghost is tried first too."""
-DEEPEST_SOURCE = 1.6
-"""In cable depths."""
-CONFIRMED = (0.012, 0.03)
-"""Stated depths stand if those found differ by less than their own error, in log depth."""
-FEWEST_FREQUENCIES = 12
+MOST_WAVELENGTHS = 3.0  # Deeper notches are closer than a window resolves.
+BEYOND_STATED = 1.5  # A stated depth may be off by this factor.
+ALTERNATIVE = 0.6  # The share of a comb's score from which a shallower ghost is tried first too.
+DEEPEST_SOURCE = 1.6  # In cable depths.
+CONFIRMED = (0.012, 0.03)  # Stated depths stand if those found differ by less than their own error, in log depth.
+FEWEST_FREQUENCIES = 12  # Fewer cannot tell a notch from a trend.
 
 
 class GhostParameters(NamedTuple):
@@ -77,7 +74,9 @@ def estimate_ghosts(
     else:
         return GhostParameters(None, source=source)
 
-    cable, levels = cable._replace(depths=depths[middles]), scan.levels
+    # Now that the ghost's own overtones are known, what else ripples the spectra can be told from them.
+    cable = cable._replace(depths=depths[middles])
+    levels = scan.levels - reverberation(scan, scan.without(scan.levels, cable.depths, cable.strength))
     rest = scan.without(levels, cable.depths, cable.strength)
     if other := _source(scan, rest, cable.depths, source, is_shallower=stated is None and not calibration):
         source = refined(scan, _own_fits(scan, other, rest), other)[0]

@@ -15,17 +15,15 @@ from deghost.physics.waves import phasor
 from deghost.transforms.parallel import lazy
 from deghost.transforms.smoothing import boxcar
 
-STEP = 0.0125
-"""Between trial depths, in their logarithm."""
-NOTCH_FLOOR = 0.08
-SENSOR_FLOOR = 0.02
-TREND_DEGREE = 3
+STEP = 0.0125  # Between trial depths, in their logarithm.
+NOTCH_FLOOR = 0.08  # A window's taper fills a notch to about this power.
+SENSOR_FLOOR = 0.02  # The same for the ratio of two sensors, which is smoothed less.
+TREND_DEGREE = 3  # A higher one would absorb a lone notch.
 CLIFF = (0.25, 15.0)
 """A spectrum that falls for good within this many cycles a period by this many dB has met a recording filter."""
-LOWEST_CLIFF = 1.5
-WIDEST_COSINE = 0.45
-LEAST_SUPPORT = 0.02
-"""The share of the local spectra that must be clear of the noise at a frequency."""
+LOWEST_CLIFF = 1.5  # In cycles a period. Lower ones are the wavelet's own slope.
+WIDEST_COSINE = 0.45  # Flatter waves are mostly guided ones.
+LEAST_SUPPORT = 0.02  # The share of the local spectra that must be clear of the noise at a frequency.
 
 
 class Fits(NamedTuple):

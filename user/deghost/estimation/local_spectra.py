@@ -1,4 +1,4 @@
-"""The strongest plane wave of each small tile, as a spectrum along its own slowness: the evidence of a ghost."""
+"""The strongest plane wave of each small tile, as a spectrum along its own slowness, in which a ghost shows."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -16,17 +16,15 @@ from deghost.transforms.tiles import Tiles
 from deghost.transforms.tiling import Tiling
 from deghost.transforms.windows import Windows
 
-WINDOW_WAVELENGTHS, WINDOW_CHANNELS = 5, (10, 64)
-"""Short enough to follow a slanted cable."""
+WINDOW_WAVELENGTHS, WINDOW_CHANNELS = 5, (10, 64)  # Short enough to follow a slanted cable.
 LOWEST_CYCLES, HIGHEST_SHARE = 0.35, 0.94
 """The band: from cycles for each period of the waves, to a share of the Nyquist frequency."""
-LARGEST_SINE = 0.9
-OVER_NOISE = (3.0, 30.0)
-UNDER_PEAK = (1e-6, 1e-5)
-"""A window's taper leaks about this much."""
-CLEAREST, LOUDNESS = 1e6, 0.4
-SMOOTHED = 9
-ENOUGH_WINDOWS = 10
+LARGEST_SINE = 0.9  # Flatter waves have their notches past the band.
+OVER_NOISE = (3.0, 30.0)  # In power: where a frequency starts to count, and counts in full.
+UNDER_PEAK = (1e-6, 1e-5)  # A window's taper leaks about this much.
+CLEAREST, LOUDNESS = 1e6, 0.4  # A wave counts by this power of its S/N, up to that S/N.
+SMOOTHED = 9  # Frequencies. Wider than a notch.
+ENOUGH_WINDOWS = 10  # With more, two sensors need only every other one.
 
 
 class LocalSpectra(NamedTuple):
@@ -120,7 +118,7 @@ def _band(tiling: Tiling, period: float) -> slice:
 
 
 def _clear_of_noise(level: Array, noise_power: Array) -> tuple[Array, Array]:
-    """A notch is no reason to doubt a frequency, so the highest level from there on up decides."""
+    """A notch is no reason to drop a frequency, so the highest level from there on up decides."""
 
     def from_here_on(values: Array) -> Array:
         return np.maximum.accumulate(values[:, ::-1], axis=1)[:, ::-1] + np.float32(1e-36)

@@ -13,20 +13,15 @@ from deghost.transforms.tapers import hann, hann_step
 from deghost.transforms.tiles import Tiles
 from deghost.transforms.tiling import Tiling
 
-QUANTILE = 0.25
-"""Over wavenumber. Signal seldom fills more than the rest."""
-BIAS = 1.45
-"""The least of several low quantiles is this much under the mean."""
-ENOUGH_CHANNELS = 12
-"""On fewer, signal fills all wavenumbers, and less of the quantile is noise."""
+QUANTILE = 0.25  # Over wavenumber. Signal seldom fills more than the rest.
+BIAS = 1.45  # The least of several low quantiles is this much under the mean.
+ENOUGH_CHANNELS = 12  # On fewer, signal fills all wavenumbers, and less of the quantile is noise.
 SENSOR_ERROR = 0.01
 """The share of the signal's power that counts as noise on each sensor, so that clean ones count alike."""
-BLOCK_PERIODS = 8
-"""Short enough to fit ahead of a profile's first arrival."""
+BLOCK_PERIODS = 8  # Short enough to fit ahead of a profile's first arrival.
 AHEAD = (0.1, 0.01)
 """Shares of the loudest level under which a trace's start may be, and surely is, noise ahead of the arrivals."""
-HIDDEN_NOISE = 0.03
-"""The share of the quietest signal that is taken as noise where there is no such start."""
+HIDDEN_NOISE = 0.03  # The share of the quietest signal that is taken as noise where there is no such start.
 
 
 class NoiseSpectrum(NamedTuple):

@@ -15,10 +15,8 @@ from deghost.transforms.screen import Screen
 from deghost.transforms.tapers import hann_step
 from deghost.transforms.tiles import Tiles
 
-LEVELS_PER_WAVELENGTH = 16
-"""Enough to interpolate the peak."""
-GRAZING = (0.02, 0.1)
-"""Cosines under which a wave hardly changes with the level, and tells nothing of it."""
+LEVELS_PER_WAVELENGTH = 16  # Enough to interpolate the peak.
+GRAZING = (0.02, 0.1)  # Cosines under which a wave hardly changes with the level, and tells nothing of it.
 SHARPENINGS = 2
 """Short sea waves scatter partly into waves that die before the cable, so an image is too smooth. Imaging the
 estimate's own ghost shows by how much."""

@@ -12,16 +12,12 @@ from deghost.physics.ghost import ghost_delay
 from deghost.physics.water import Water
 from deghost.transforms.peaks import best_trial
 
-TRIALS = np.geomspace(0.4, 1.25, 20)
-"""Shares of the depth whose notch is at the top of the band."""
-LEAST_SUPPORT = 0.1
-LEAST_GAIN = 0.05
-"""The share of the local spectra's differences that the ghost must explain."""
-IN_BAND = 1.1
-"""A notch this far inside the band would have shown, so such a fit is that of something else."""
-FALSE_NOTCH = 1.5
-"""Taking out a ghost that is not there makes the local spectra differ more, by over this factor."""
-ROUNDS = 12
+TRIALS = np.geomspace(0.4, 1.25, 20)  # Shares of the depth whose notch is at the top of the band.
+LEAST_SUPPORT = 0.1  # The band ends where fewer of the waves are clear of the noise.
+LEAST_GAIN = 0.05  # The share of the local spectra's differences that the ghost must explain.
+IN_BAND = 1.1  # A notch this far inside the band would have shown, so such a fit is that of something else.
+FALSE_NOTCH = 1.5  # Taking out a ghost that is not there makes the local spectra differ more, by over this factor.
+ROUNDS = 12  # Of alternating least squares, which has converged by then.
 
 
 def shallow_source(

@@ -14,7 +14,7 @@ from deghost.transforms.smoothing import local_mean, running_max
 
 SMOOTHINGS = ("ratio", "median", "median1d", "none")
 DERIVATIVES = ("fourier", "stencil")
-REACH_PERIODS, PEAK_PERIODS = 0.8, 30
+REACH_PERIODS, PEAK_PERIODS = 0.8, 30  # About a pulse, and the reach of a loud event's leak.
 
 
 @dataclass(frozen=True)
@@ -64,11 +64,13 @@ def time_gradient_ratio(
         cross, energy = (local_mean(dp * other, reach) for other in (dvy, dp))
         around = running_max(np.square(dp).max(axis=-2, keepdims=True), round(PEAK_PERIODS * period / dt))
         return np.clip(cross / (energy + (ratio.threshold / 10) ** 2 * around + 1e-30), -limit, limit)
-    from deghost.transforms.median import median_filter
+    from scipy.ndimage import median_filter
 
     py = np.clip(np.divide(dvy, dp, out=np.zeros_like(dp), where=np.abs(dp) > ratio.threshold), -limit, limit)
     for _ in range(ratio.passes if ratio.smoothing != "none" else 0):
-        py = median_filter(py, (ratio.size if ratio.smoothing == "median" else 1, ratio.size))
+        py = median_filter(
+            py, (ratio.size if ratio.smoothing == "median" else 1, ratio.size), mode="nearest", axes=(-2, -1)
+        )
     return np.clip(py, -limit, limit)
 
 

@@ -7,14 +7,11 @@ from deghost.gather import Array
 from deghost.solvers.tile_ghosts import TileShifts
 from deghost.transforms.tiling import Tiling
 
-SHIFTS = np.arange(-36, 13)
-"""Trial depths from 0.64 to 1.16 times the cable's."""
-SHIFT_WIDTHS = (0.15, 0.05)
-"""In log depth, how far up and down a tile's ghost is likely to move if it does."""
+SHIFTS = np.arange(-36, 13)  # Trial depths from 0.64 to 1.16 times the cable's.
+SHIFT_WIDTHS = (0.15, 0.05)  # In log depth, how far up and down a tile's ghost is likely to move if it does.
 MOVED, CALM_TILES = 0.01, 2
 """The share of a window's tiles that move is found from them all, and from this many more of which that share does."""
-SHARPNESS = 0.25
-"""Log likelihood for each unit of fit: neighbouring frequencies and waves are far from independent."""
+SHARPNESS = 0.25  # Log likelihood for each unit of fit: neighbouring frequencies and waves are far from independent.
 SIDE_SPREAD = 0.5
 """Energy from the side comes at many angles within a tile; their spread is this share of their mean effect."""
 

@@ -11,12 +11,10 @@ from deghost.physics.water import Water
 from deghost.transforms import fft
 from deghost.transforms.tapers import fade_ends, hann, hann_step
 
-TOW_NOISE_CYCLES = (0.65, 0.9)
-"""For each period of the waves: the band over which tow noise ends."""
-ENVELOPE_PERIODS = 3
-CLEAR_POLARITY = 0.25
-PLAUSIBLE_GAIN = (0.11, 4.0)
-"""Grazing waves are weak on Vz, so a low ratio proves less than a high one."""
+TOW_NOISE_CYCLES = (0.65, 0.9)  # For each period of the waves: the band over which tow noise ends.
+ENVELOPE_PERIODS = 3  # Longer than a pulse with its ghost.
+CLEAR_POLARITY = 0.25  # A correlation that noise does not reach.
+PLAUSIBLE_GAIN = (0.11, 4.0)  # Grazing waves are weak on Vz, so a low ratio proves less than a high one.
 
 
 class Match(NamedTuple):

@@ -9,7 +9,7 @@ from deghost.messages import note
 from deghost.physics.ghost import ghost_delay
 from deghost.physics.water import Water
 
-LEVEL_WITHIN = 0.07
+LEVEL_WITHIN = 0.07  # Depths that differ by less than this share are told as one.
 
 
 def summarize(found: GhostParameters, depth: Depth | None, source: float | None, both: bool, water: Water) -> str:

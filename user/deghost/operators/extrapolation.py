@@ -11,9 +11,8 @@ from deghost.transforms.local_waves import LocalWaves
 from deghost.transforms.parallel import once_per_geometry
 from deghost.transforms.plane_waves import PlaneWaves
 
-RISE = {"up": 1, "down": -1}
-STEEPEST_CABLE = 0.2
-"""The first-order correction for a cable's slope holds up to here."""
+RISE = {"up": 1, "down": -1}  # By the way that a wave goes.
+STEEPEST_CABLE = 0.2  # The first-order correction for a cable's slope holds up to here.
 
 
 def travel(way: str, depth: Depth | None, datum: float) -> Array:

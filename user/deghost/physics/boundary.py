@@ -12,9 +12,8 @@ from scipy import fft, special
 from deghost.gather import Array
 from deghost.physics.waves import phasor, vertical_wavenumber
 
-TABLE_STEP = 0.004
-"""Distances are rounded to this many m, which costs -60 dB at 200 Hz."""
-BLOCK, NEAR_STEPS = 16, 8192
+TABLE_STEP = 0.004  # Distances are rounded to this many m, which costs -60 dB at 200 Hz.
+BLOCK, NEAR_STEPS = 16, 8192  # Table steps that share one Hankel function, but for so many near its pole.
 
 
 class Green:

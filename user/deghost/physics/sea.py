@@ -5,10 +5,9 @@ import numpy as np
 from deghost.gather import Array, Axis, Panel
 from deghost.messages import InputError
 
-FADE_STEPS = 20
-CLEARANCE = 0.03
-"""The least share of the cable's depth that has to stay above it."""
-UPSAMPLING_TAPS = 8
+FADE_STEPS = 20  # An abrupt end of the sea would diffract.
+CLEARANCE = 0.03  # The least share of the cable's depth that has to stay above it.
+UPSAMPLING_TAPS = 8  # Of Lanczos' kernel.
 
 
 def resample_sea(sea: Panel, start: float, stop: float, step: float, cable: Array) -> Panel:

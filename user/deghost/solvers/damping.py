@@ -9,22 +9,16 @@ from deghost.gather import Array
 from deghost.transforms.smoothing import at_least
 from deghost.transforms.tapers import hann_step
 
-FLOOR = 1e-3
-"""The least damping, for the errors of a finite tile, which no noise estimate sees."""
-MOST_DAMPING = 10.0
-"""Waves under the noise are weakened, but never removed outright: the noise is only an estimate."""
-NOTCH, FLANK = 0.06, 0.7
-"""The squared ghost under which a cell lies in a notch, and on its flanks."""
+FLOOR = 1e-3  # The least damping, for the errors of a finite tile, which no noise estimate sees.
+MOST_DAMPING = 10.0  # Waves under the noise are weakened, but never removed outright: the noise is only an estimate.
+NOTCH, FLANK = 0.06, 0.7  # The squared ghost under which a cell lies in a notch, and on its flanks.
 LOGGED_DEPTH_ERROR, ESTIMATED_DEPTH_ERROR = 3e-4, 3e-3
 """The shares of the upgoing power that a flat sea may miss, with depths from a log and with those from the data."""
-LEAST_SIGNAL = 0.02
-"""Of the noise. A smoothed spectrum cannot show less."""
-TINY = np.float32(1e-24)
-"""Noise that keeps a silent record's ratios finite."""
+LEAST_SIGNAL = 0.02  # Of the noise. A smoothed spectrum cannot show less.
+TINY = np.float32(1e-24)  # Noise that keeps a silent record's ratios finite.
 MISFIT_SHARE = 0.1
 """Much of the power in a notch is signal; only this share of it counts as an error of the ghost's model."""
-FILLED = 0.2
-"""A rough sea fills the notches up to this share."""
+FILLED = 0.2  # A rough sea fills the notches up to this share.
 NO_NOTCH, NO_NOTCH_DAMPING = (1.0, 4.0), 0.03
 """The shares between which a notch is simply not there, and what is then added, for the depth is wrong."""
 SMEAR = 0.08

@@ -29,13 +29,11 @@ Modelling = Callable[[Array, Array, int], tuple[Array, Array]]
 
 DECAY = 1.0
 """For one tile. Low, because a damped inverse also rings backwards, and what wraps around grows as it is undone."""
-FEWEST_CHANNELS = 48
-"""Of a spatial window. Fewer do not resolve the waves."""
+FEWEST_CHANNELS = 48  # Of a spatial window. Fewer do not resolve the waves.
 UNDER_FLAT_SEA, UNDER_ROUGH_SEA = (30, 0.5, 1.8), (45, 1.0, 1.2)
 """A spatial window's least length in depths and in the usual windows, and how much longer its waves' period is: they
 also come in from beyond its ends."""
-PADDING_DEPTHS = 8
-"""They come from as far on a short cable."""
+PADDING_DEPTHS = 8  # They come from as far on a short cable.
 FREQUENCIES_TOGETHER, BAND_VALUES = 6, 50_000
 """A band has so many frequencies, or more while that times its highest order squared stays under the second."""
 LEAST_DAMPING = 2e-4
@@ -44,8 +42,7 @@ BAND_LOSS, FAINT = 2e-4, 0.05
 """Not worth a solve: the top frequencies with this share of a tile's signal, and waves with this share of its error."""
 SHARPER = 0.3
 """The share of a level cable's damping that is needed here, where no taper along the cable smears the waves."""
-GROUPS_PER_WAVELENGTH, FEWEST_GROUPS = 2.15, 32
-"""Channels that are closer than this needs are solved for as groups."""
+GROUPS_PER_WAVELENGTH, FEWEST_GROUPS = 2.15, 32  # Channels that are closer than this needs are solved for as groups.
 
 
 class Band(NamedTuple):

@@ -8,8 +8,7 @@ from deghost.transforms.linear import solve_gram
 MILD_CONDITION, ROUNDING = 2e4, 1e-6
 """Normal equations square the condition. In single precision, those by wave bear only this much of it; those by
 channel bear any, if this share of the record's power counts as error."""
-FEW_WAVES = 64
-"""So few come at the lowest frequencies, where that error would show and double precision is cheap."""
+FEW_WAVES = 64  # So few come at the lowest frequencies, where that error would show and double precision is cheap.
 
 
 def least_squares_waves(matrix: Array, data: Array, variances: Array) -> Array:

@@ -17,9 +17,9 @@ from deghost.transforms.parallel import thread_map
 from deghost.transforms.plane_waves import PlaneWaves
 from deghost.transforms.tapers import hann
 
-DAMPING = 0.01
-DIP_BINS = 16
-FOCUS = 6
+DAMPING = 0.01  # Keeps a wave in a notch from taking any amplitude.
+DIP_BINS = 16  # Of inline angle. Frequencies share their crossline dips within one.
+FOCUS = 6  # The power to which a dip's support is raised, so that aliases lose.
 
 
 class _Waves(NamedTuple):

@@ -14,14 +14,12 @@ from deghost.transforms.linear import solve_in_own_precision
 from deghost.transforms.parallel import thread_map
 from deghost.transforms.tapers import hann_step
 
-OVERSAMPLING = 1.1
-"""Points on the surface for each plane wave."""
+OVERSAMPLING = 1.1  # Points on the surface for each plane wave.
 SCATTERED_NEPERS = 2.0
 """Downgoing waves past the cone are kept for the boundary condition, until they fade by this much to the cable."""
 PHASE_STEP, FEWEST_STEPS = 0.085, 4
 """From one solved frequency to the next, the wavenumber times the sea's rms elevation grows by no more than this."""
-BEYOND_CONE = 2
-"""Orders. The ends of a spatial window smear a grazing wave that far."""
+BEYOND_CONE = 2  # Orders. The ends of a spatial window smear a grazing wave that far.
 
 
 class Scattering:

@@ -26,14 +26,10 @@ DAMPING = 0.035
 """High, because a tile's taper smears the waves. The second pass brings back most of what this holds back."""
 BAND_MISFIT, WIDEST_BAND = 0.01, 11
 """A band may miss this share of a ghost term. One of more wavenumbers would cost as much as the dense solve."""
-TRIED = np.linspace(0.5, 1.5, 6)
-"""The frequencies at which a band has to fit, in cycles for each period of the waves."""
-SEAM = 2
-"""A spectrum is periodic and a band system is not, so it goes this many wavenumbers past each end."""
-VERTICAL_STEPS = 512
-"""Of the table of ghost terms, by vertical wavenumber."""
-OVER_NOISE, UNDER_PEAK = 6.0, 1e-4
-"""Frequencies are solved for as far up as a window has signal."""
+TRIED = np.linspace(0.5, 1.5, 6)  # The frequencies at which a band has to fit, in cycles for each period of the waves.
+SEAM = 2  # A spectrum is periodic and a band system is not, so it goes this many wavenumbers past each end.
+VERTICAL_STEPS = 512  # Of the table of ghost terms, by vertical wavenumber.
+OVER_NOISE, UNDER_PEAK = 6.0, 1e-4  # Frequencies are solved for as far up as a window has signal.
 
 
 class Band(NamedTuple):

@@ -12,8 +12,7 @@ from deghost.transforms import fft
 from deghost.transforms.parallel import lazy
 from deghost.transforms.tapers import fade_ends
 
-POINTS_PER_WAVELENGTH = 6
-"""Of the boundary integral. Fewer alias its Green's function."""
+POINTS_PER_WAVELENGTH = 6  # Of the boundary integral. Fewer alias its Green's function.
 
 
 @dataclass(eq=False, repr=False)

@@ -14,13 +14,10 @@ from deghost.transforms.parallel import lazy, once_per_geometry
 from deghost.transforms.plane_waves import PlaneWaves
 from deghost.transforms.tiling import Tiling
 
-PRESSURE_ON_VZ = "pressure on vz"
-"""The field that Vz records, in pressure units, of an upgoing pressure wave."""
+PRESSURE_ON_VZ = "pressure on vz"  # The field that Vz records, in pressure units, of an upgoing pressure wave.
 BOTH_SENSORS = ("p", PRESSURE_ON_VZ)
-SAME_DEPTH = 0.004
-"""Tiles whose depths differ by less than this share have the same ghost."""
-BELOW_NOTCH = 0.75
-"""Of the first notch's frequency. Its flank starts there."""
+SAME_DEPTH = 0.004  # Tiles whose depths differ by less than this share have the same ghost.
+BELOW_NOTCH = 0.75  # Of the first notch's frequency. Its flank starts there.
 
 
 class Ghost(NamedTuple):

@@ -8,16 +8,11 @@ import numpy as np
 from deghost.gather import Array
 from deghost.transforms.tapers import hann_step
 
-ORDER, FITTED_SAMPLES = 4, 16
-"""Four plane waves for each frequency, over a length on which events are still straight."""
-LONGEST = 40
-"""No prediction holds for more samples."""
-WHITE_NOISE = 1e-4
-"""A filter that fits one record exactly would blow up any other that it is applied to."""
-NO_PREDICTION = np.zeros(0, np.float32)
-"""The filter that extends with zeros."""
-NORMAL = np.float32(1e-9)
-"""Added at unit scale, it keeps fading series clear of denormal numbers, which are slow."""
+ORDER, FITTED_SAMPLES = 4, 16  # Four plane waves for each frequency, over a length on which events are still straight.
+LONGEST = 40  # No prediction holds for more samples.
+WHITE_NOISE = 1e-4  # A filter that fits one record exactly would blow up any other that it is applied to.
+NO_PREDICTION = np.zeros(0, np.float32)  # The filter that extends with zeros.
+NORMAL = np.float32(1e-9)  # Added at unit scale, it keeps fading series clear of denormal numbers, which are slow.
 
 
 def _energy(series: Array) -> Array:

@@ -17,8 +17,7 @@ except ImportError:
     ducc = None
 
 __all__ = ["fast_length", "fft", "fftfreq", "ifft", "ifftshift", "irfft", "rfft", "rfftfreq"]
-OVER_LENGTH = 2
-"""ducc0's code for dividing by the length."""
+OVER_LENGTH = 2  # ducc0's code for dividing by the length.
 
 
 @cache

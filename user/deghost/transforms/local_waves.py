@@ -17,10 +17,8 @@ from deghost.transforms.tiling import SMOOTH, Shape, Tiling
 
 POINT_RECEIVERS = 0.03
 """Groups as long as their spacing weaken aliases, but single sensors do not, so none counts for less than this."""
-LEAST_POWER = 0.02
-"""No slowness is taken to have less than this share of the strongest one's power."""
-DECAY = 2.5
-"""Nepers by which a complex frequency fades a whole gather, to keep the poles off the axis."""
+LEAST_POWER = 0.02  # No slowness is taken to have less than this share of the strongest one's power.
+DECAY = 2.5  # Nepers by which a complex frequency fades a whole gather, to keep the poles off the axis.
 
 
 class Aliases(NamedTuple):

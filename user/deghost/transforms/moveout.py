@@ -5,7 +5,7 @@ from scipy import fft
 
 from deghost.gather import Array
 
-UPSAMPLING = 6
+UPSAMPLING = 6  # Linear interpolation is then right to about 3 % at Nyquist.
 
 
 def resample(traces: Array, positions: Array) -> Array:

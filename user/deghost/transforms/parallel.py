@@ -14,8 +14,7 @@ A = TypeVar("A")
 B = TypeVar("B")
 P = ParamSpec("P")
 
-CACHED = 2**16
-"""Samples that fit the cache several times over."""
+CACHED = 2**16  # Samples that fit the cache several times over.
 THREADS = ContextVar("threads", default=1)
 """How many the current gather may use: one, unless the program has some to spare."""
 

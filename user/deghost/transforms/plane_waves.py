@@ -12,18 +12,17 @@ from deghost.transforms import fft
 from deghost.transforms.parallel import once_per_geometry
 from deghost.transforms.tiling import Tiling
 
-CONE = 1.05
-"""A tile smears a grazing wave to this multiple of the water's slowness."""
+CONE = 1.05  # A tile smears a grazing wave to this multiple of the water's slowness.
 GHOST_COSINE, SECANT_COSINE = 0.2, 0.32
 """The cosines that are blurred in a ghost that is to be inverted, and in the scale on Vz, which amplifies more."""
 SECANT_CELLS = 2.0
 """The width of that scale's peak. A sharper one would trail a loud grazing wave right around its tile."""
-SLOWEST_CYCLES = 1.5
-SMEARED_CELLS = 1.0
-MOST_ALIASES = 12
+SLOWEST_CYCLES = 1.5  # In a tile. Slower ones cannot be told from the notch at 0 Hz.
+SMEARED_CELLS = 1.0  # A taper smears a wave by about this many wavenumbers.
+MOST_ALIASES = 12  # More cannot be told apart, and only cost time.
 RECORDED_SHARE = 0.85
 """Of the Nyquist frequency. Recording filters leave too little above it to be worth one more alias."""
-ALIASED_OBLIQUITY = 2.5
+ALIASED_OBLIQUITY = 2.5  # The largest scale on Vz where a steep wave may pass for a grazing one.
 ALL = slice(None)
 
 

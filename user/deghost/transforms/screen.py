@@ -10,8 +10,7 @@ from deghost.transforms import fft
 from deghost.transforms.depth_nodes import depth_nodes
 from deghost.transforms.local_waves import LocalWaves
 
-TYPICAL_COSINE = 0.7
-"""Half-way in angle between vertical and grazing waves."""
+TYPICAL_COSINE = 0.7  # Half-way in angle between vertical and grazing waves.
 
 
 class Screen:
@@ -34,9 +33,9 @@ class Screen:
         ]
         self._delay = phasor(-plane.tiling.by_spatial_window(heights - mean)[..., None] * typical)
 
-    def reflect(self, tiles: Array, window: int, adjoint: bool = False) -> Array:
+    def reflect(self, tiles: Array, window: int) -> Array:
         """Up to the surface and down again, without the reflectivity."""
-        legs = [(self._aliases[window].mean(leg.conj() if adjoint else leg), share) for leg, share in self._legs]
+        legs = [(self._aliases[window].mean(leg), share) for leg, share in self._legs]
         field = reduce(np.add, (share * fft.ifft(leg * tiles, -2, overwrite=True) for leg, share in legs))
-        field *= np.square(self._delay.conj() if adjoint else self._delay)
+        field *= np.square(self._delay)
         return reduce(np.add, (leg * fft.fft(share * field, axis=-2, overwrite=True) for leg, share in legs))

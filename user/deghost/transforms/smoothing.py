@@ -7,7 +7,7 @@ import numpy as np
 from deghost.gather import Array
 from deghost.transforms.parallel import in_cache, lazy
 
-NEIGHBOURS = 15
+NEIGHBOURS = 15  # Channels. Their median ignores a few bad ones side by side.
 
 
 class Coarse:

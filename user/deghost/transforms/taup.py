@@ -16,11 +16,10 @@ from deghost.transforms.tapers import hann_step
 from deghost.transforms.toeplitz import chirp_sums, solve_toeplitz
 from deghost.transforms.windows import Windows
 
-FEWEST_CHANNELS = 12
-"""Of a window."""
+FEWEST_CHANNELS = 12  # Of a window.
 KEPT_ELEMENTS = 2**25
 """Operators up to this size that are to be used again, on centred channels, are matrices; others are chirps."""
-FREQUENCIES_TOGETHER = 16
+FREQUENCIES_TOGETHER = 16  # Few enough to stay in the cache.
 LIGHT_DAMPING, STRONG_DAMPING = 5e-5, 0.01
 """Under the first, the chirps need double precision. From the second on, the matrices do without it."""
 FAINT = 0.01

@@ -18,20 +18,13 @@ from deghost.transforms.taup import FEWEST_CHANNELS, SlantStack, centred, slowne
 from deghost.transforms.tiling import Tiling
 from deghost.transforms.windows import Windows
 
-WINDOW_WAVELENGTHS, WINDOW_PERIODS = 34, 22
-"""Of the shortest waves."""
-WINDOW_DELAYS = 6
-"""A shorter window would cut most waves off from their ghosts."""
-OVERSAMPLING = 1.25
-"""In time, so that a gain by sample does not alias."""
-BAND_EDGE = 0.1
-"""The share of the sampled wavenumbers over which the transform fades. A sharp edge would ring."""
-CONTEXT = 3
-"""A cell is filtered within a piece this many times as long, which holds the filter's tails."""
-FEWEST_SAMPLES = 4
-"""From one window to the next."""
-FEW_FREQUENCIES = 48
-"""Up to this many, a matrix product is faster than a whole FFT."""
+WINDOW_WAVELENGTHS, WINDOW_PERIODS = 34, 22  # Of the shortest waves.
+WINDOW_DELAYS = 6  # A shorter window would cut most waves off from their ghosts.
+OVERSAMPLING = 1.25  # In time, so that a gain by sample does not alias.
+BAND_EDGE = 0.1  # The share of the sampled wavenumbers over which the transform fades. A sharp edge would ring.
+CONTEXT = 3  # A cell is filtered within a piece this many times as long, which holds the filter's tails.
+FEWEST_SAMPLES = 4  # From one window to the next.
+FEW_FREQUENCIES = 48  # Up to this many, a matrix product is faster than a whole FFT.
 
 
 @dataclass(frozen=True)

@@ -18,8 +18,7 @@ from deghost.transforms.parallel import CACHED, THREADS, thread_map
 from deghost.transforms.smoothing import Smoother
 from deghost.transforms.windows import Windows, overlap_add
 
-EXTENSION = (40, 80)
-"""The most channels and samples by which a record is continued past its ends."""
+EXTENSION = (40, 80)  # The most channels and samples by which a record is continued past its ends.
 
 
 class Shape(NamedTuple):
@@ -36,17 +35,15 @@ class Shape(NamedTuple):
     """Each frequency is a solve, so a record that fits one window gets only short margins, and no padding."""
 
 
-SMOOTH = Shape(26, 34, (0.4, 0.5), (1.05, 1.1), 4)
+SMOOTH = Shape(26, 34, (0.4, 0.5), (1.05, 1.1), 4)  # The best on raw shots: longer tiles leak, shorter ones blur.
 PLAIN = Shape(36, 38, (0.2, 0.25), (1.0, 1.04), 2, (28, 60))
 """Half the work, for filters that have no notches to resolve."""
-TILE_CHANNELS = (32, 256)
-"""Fewer resolve no angles, and more only cost time."""
+TILE_CHANNELS = (32, 256)  # Fewer resolve no angles, and more only cost time.
 SMOOTHED_BINS = 5
 """Between the frequencies at which power is estimated: enough to average, and narrower than a notch's flanks."""
 WHOLE_PADDING = (2.0, 1.1)
 """Errors travel along the cable at the water's speed, so only long padding keeps them off its other end."""
-LARGEST_DECAY = 12.0
-"""In nepers; single precision could not undo more."""
+LARGEST_DECAY = 12.0  # In nepers; single precision could not undo more.
 
 
 @dataclass(frozen=True)

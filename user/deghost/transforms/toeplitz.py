@@ -8,7 +8,7 @@ from deghost.physics.waves import phasor
 from deghost.transforms import fft
 from deghost.transforms.tapers import hann
 
-TOLERANCE, MOST_STEPS = 1e-4, 300
+TOLERANCE, MOST_STEPS = 1e-4, 300  # Far under the damping's own error. A few dozen steps are usual.
 
 
 def chirp_sums(values: Array, omega: Array, inner: Array, outer: Array) -> Array:

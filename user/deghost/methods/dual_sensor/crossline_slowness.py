@@ -12,10 +12,8 @@ from deghost.transforms.peaks import vertex
 from deghost.transforms.smoothing import local_mean
 from deghost.transforms.tapers import hann_step
 
-COHERENT = (0.3, 0.6)
-"""The semblance that noise reaches by chance, and that from which a lag counts in full."""
-SEMBLANCE_PERIODS = 1.3
-"""About one pulse."""
+COHERENT = (0.3, 0.6)  # The semblance that noise reaches by chance, and that from which a lag counts in full.
+SEMBLANCE_PERIODS = 1.3  # About one pulse.
 
 
 def slowness_from_velocity(

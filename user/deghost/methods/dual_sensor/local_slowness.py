@@ -21,8 +21,7 @@ from deghost.transforms.local_waves import LocalWaves, local_waves
 from deghost.transforms.tiles import Tiles
 from deghost.transforms.tiling import PLAIN, Tiling
 
-LARGEST_OBLIQUITY = 4.0
-"""As in the inline scale on Vz."""
+LARGEST_OBLIQUITY = 4.0  # As in the inline scale on Vz.
 NEGLIGIBLE = 1e-6
 """Of the power around a sample. Silence ahead of the first arrivals has the steepest slownesses, but needs no panel."""
 

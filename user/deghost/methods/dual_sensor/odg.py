@@ -20,8 +20,7 @@ from deghost.transforms.tiles import Tiles
 METHODS = ("odg", "posthumus", "rodg")
 DECAY = 1.0
 """The two ghosts never vanish together, so there is no pole to move; a slight fade only stems the wrap-around."""
-LEAST_SHARE = 1e-4
-"""Of the two weights. With less, one sensor's notch would be a pole."""
+LEAST_SHARE = 1e-4  # Of the two weights. With less, one sensor's notch would be a pole.
 
 
 def design_odg(

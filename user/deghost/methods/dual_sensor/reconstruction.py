@@ -17,10 +17,8 @@ from deghost.physics.waves import phasor
 from deghost.transforms.moveout import flatten, unflatten
 from deghost.transforms.tiling import Tiling
 
-TILE_WAVELENGTHS, TILE_PERIODS = 10, 14
-"""Small enough to hold only a few crossline dips."""
-FOCUS = 4
-"""The power to which the weights are raised, so that a true dip outweighs its aliases."""
+TILE_WAVELENGTHS, TILE_PERIODS = 10, 14  # Small enough to hold only a few crossline dips.
+FOCUS = 4  # The power to which the weights are raised, so that a true dip outweighs its aliases.
 MISFIT, GRADIENT_WEIGHT = 1e-3, 0.3
 """The share of a cable's power that the waves may miss, and the weight of Vy, which is the noisier."""
 

@@ -24,12 +24,10 @@ from deghost.transforms.plane_waves import PlaneWaves
 from deghost.transforms.tapers import fade_ends
 from deghost.transforms.tiling import PLAIN
 
-EXTENSION_WAVELENGTHS = 4.5
-"""The spread is reconstructed this far past its outer cables, and tapered there."""
+EXTENSION_WAVELENGTHS = 4.5  # The spread is reconstructed this far past its outer cables, and tapered there.
 CROSSLINE_OBLIQUITY = 3.0
 """The spread's sides diffract into waves that graze it crosswise, which a larger scale on Vz would blow up."""
-ELEMENTS_TOGETHER = 2**19
-"""Of the 3D spectrum, to bound the memory."""
+ELEMENTS_TOGETHER = 2**19  # Of the 3D spectrum, to bound the memory.
 
 
 def separate_spread(

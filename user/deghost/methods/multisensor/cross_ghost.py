@@ -25,10 +25,8 @@ from deghost.transforms.taup_panels import WINDOWING, Cells, Windowing, taup_pan
 from deghost.transforms.tiles import Tiles
 from deghost.transforms.tiling import PLAIN
 
-ENVELOPE_PERIODS, PLAUSIBLE_EXCESS = 1.3, 1.1
-"""Over about one pulse, scaled Vz is at most this much stronger than P."""
-LOW_BAND_DAMPING = 0.01
-"""With Vz under tow noise, P's notch at 0 Hz is a pole."""
+ENVELOPE_PERIODS, PLAUSIBLE_EXCESS = 1.3, 1.1  # Over about one pulse, scaled Vz is at most this much stronger than P.
+LOW_BAND_DAMPING = 0.01  # With Vz under tow noise, P's notch at 0 Hz is a pole.
 
 
 class CrossGhost(NamedTuple):

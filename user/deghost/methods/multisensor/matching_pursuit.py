@@ -18,10 +18,8 @@ from deghost.transforms.plane_waves import PlaneWaves
 from deghost.transforms.taup_panels import WINDOW_DELAYS
 from deghost.transforms.tiling import Tiling
 
-STEEPEST_SINE = 0.96
-"""Of the crossline angle. A wave nearer to grazing cancels with its ghost."""
-WINDOW_PERIODS = 12
-"""Short enough to hold only a few crossline dips."""
+STEEPEST_SINE = 0.96  # Of the crossline angle. A wave nearer to grazing cancels with its ghost.
+WINDOW_PERIODS = 12  # Short enough to hold only a few crossline dips.
 
 
 @dataclass(frozen=True)

@@ -24,8 +24,7 @@ from deghost.transforms.taup_panels import WINDOWING, TaupPanels, Windowing, tau
 from deghost.transforms.tiles import Tiles
 from deghost.transforms.tiling import PLAIN
 
-EPS = 0.006
-"""It lets the scalar on Vz reach 6.5, at 86 degrees."""
+EPS = 0.006  # It lets the scalar on Vz reach 6.5, at 86 degrees.
 
 
 class Pyzsum(NamedTuple):

@@ -10,22 +10,28 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
+from deghost.conditioning.design import condition
 from deghost.estimation.delay_scan import DelayScan
 from deghost.estimation.depth_scores import DepthScores, smooth_cable
+from deghost.estimation.envelope import INVERSE_ERROR, Envelope
 from deghost.estimation.noise import Sensor
 from deghost.gather import Array, Depth, Gather, Panel, flat_depth
 from deghost.messages import note
+from deghost.methods.pressure.inverse import design_inverse
+from deghost.operators.conditioning import Records
+from deghost.operators.operator import Operator, pass_through
+from deghost.operators.output import design_output
 from deghost.physics.ghost import delayed_ghost_term, ghost_delay, pressure_ghost
 from deghost.physics.water import Water
+from deghost.solvers.damping import ESTIMATED_DEPTH_ERROR
+from deghost.solvers.tile_ghosts import TileGhosts
+from deghost.transforms.local_waves import local_waves
 from deghost.transforms.parallel import blocks
 from deghost.transforms.peaks import peak_position
-from deghost.transforms.plane_waves import PlaneWaves
 from deghost.transforms.taup_panels import Windowing, taup_panels
 
-EPS = 0.03
-"""A window's taper fills the notches to about this power, so a sharper inverse would only amplify that."""
-FAINT_CELLS = 1e-4
-"""Of the strongest cell in the same and the next windows. Fainter ones are not worth a pick."""
+EPS = 0.03  # A window's taper fills the notches to about this power, so a sharper inverse would only amplify that.
+FAINT_CELLS = 1e-4  # Of the strongest cell in the same and the next windows. Fainter ones are not worth a pick.
 
 
 class Adaptive(NamedTuple):
@@ -37,30 +43,52 @@ class Adaptive(NamedTuple):
 
 
 class Picks(NamedTuple):
-    """As in `Adaptive`. The depths are all 0 if no ghost was found."""
+    """As in `Adaptive`, with depths of 0 if there is no ghost. `change` is what a published form adds to P's cells."""
 
     depths: Array
     delays: Array
+    change: Callable[[Array, Array], Array] | None = None
 
-    def cable(self, nominal: Depth) -> Depth:
-        return self.depths if self.depths.all() else nominal
 
-    def report(self, field: Gather, scan: DelayScan) -> Adaptive:
-        return Adaptive(field, Panel(self.depths, (field.axes[1],)), Panel(self.delays, scan.cells.axes(field)))
+def deghost_adaptively(
+    p: Gather,
+    pick: Callable[[DelayScan, float], Picks],
+    depth: Depth,
+    margin: float | None,
+    windowing: Windowing,
+    output: tuple[str, float | None],
+    water: Water,
+    vlmo: float | None,
+    fit_direct: bool,
+) -> Adaptive:
+    """`pick` gets the scan, and the shallowest depth to search. `output` is the mode and the datum."""
+    flat_depth(depth)
+    design, margin = (
+        condition(p, water, fit_direct=fit_direct),
+        float(np.max(depth)) * 0.4 if margin is None else margin,
+    )
+    waves = local_waves(design.p, design.period, water, vlmo)
+    sensor, envelope = Sensor(waves.guide), Envelope(design.p, design.period, waves.tiling)
+    taup = taup_panels(waves.plane, windowing, sensor.fmax)
+    scan = DelayScan(design.p, taup, float(np.max(depth)) + margin, windowing.seconds, water)
+    depths, delays, change = pick(scan, float(np.min(depth)) - margin)
+
+    def by_cell(records: Records, _: Depth | None) -> Gather:
+        panels = scan.panels if records["p"] is design.p else taup.forward(records["p"], design=design.p)
+        return records["p"] + p.like(taup.inverse(scan.cells.filter(change, panels)))  # type: ignore[arg-type]
+
+    operator = pass_through(design)
+    if depths.all():
+        ghosts, blend = TileGhosts(waves.plane, depths), envelope.blend(INVERSE_ERROR)
+        upgoing = (
+            by_cell if change else design_inverse(waves, sensor, envelope, ghosts, design.period, ESTIMATED_DEPTH_ERROR)
+        )
+        operator = Operator(design, upgoing, depths, blend, design_output(waves, *output))
+    return Adaptive(operator.own_field(), Panel(depths, (p.axes[1],)), Panel(delays, scan.cells.axes(p)))
 
 
 def is_peak(scores: Array) -> Array:
     return scores >= ndimage.maximum_filter1d(scores, 3, mode="constant", cval=np.inf)
-
-
-def scan_around(
-    plane: PlaneWaves, p: Sensor, depth: Depth, margin: float | None, windowing: Windowing
-) -> tuple[DelayScan, float]:
-    """With it comes the shallowest depth to search."""
-    flat_depth(depth)
-    margin, taup = float(np.max(depth)) * 0.4 if margin is None else margin, taup_panels(plane, windowing, p.fmax)
-    scan = DelayScan(p.tiles.record, taup, float(np.max(depth)) + margin, windowing.seconds, plane.water)
-    return scan, float(np.min(depth)) - margin
 
 
 def cell_ghosts(f: Array, delays: Array, water: Water) -> Array:

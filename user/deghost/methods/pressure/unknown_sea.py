@@ -14,23 +14,19 @@ from deghost.operators.operator import Filter
 from deghost.physics.ghost import power
 from deghost.solvers.damping import notch_fill
 from deghost.solvers.inversion import Inversion
+from deghost.solvers.shrinkage import strong_waves
 from deghost.solvers.tile_ghosts import TileGhosts
 from deghost.solvers.wiener import Wiener
 from deghost.transforms.local_waves import LocalWaves
 from deghost.transforms.plane_waves import alias_frequency
 
-ISOLATED_EVENTS = 0.15
-"""The `Envelope.density` under which a tile holds few enough waves."""
-SLANTED = 0.3
-"""A cable that sinks by this share of its depth is no level one under waves."""
-ROUGH = 0.05
-"""A sea that fills the notches by less than this share is too calm to image."""
-THRESHOLDS = (0.2, 0.1, 0.05, 0.05)
+ISOLATED_EVENTS = 0.15  # The `Envelope.density` under which a tile holds few enough waves.
+SLANTED = 0.3  # A cable that sinks by this share of its depth is no level one under waves.
+ROUGH = 0.05  # A sea that fills the notches by less than this share is too calm to image.
+THRESHOLDS = (0.3, 0.15, 0.08, 0.05)
 """By round, the share of the strongest plane wave's amplitude from which one counts."""
-REACH, SMOOTHING = 0.35, 0.35
-"""The image's, in cable depths and in the shortest wavelengths."""
-IMAGE_ERROR = 0.01
-"""The share of the upgoing power that an imaged sea misses."""
+REACH, SMOOTHING = 0.35, 0.35  # The image's, in cable depths and in the shortest wavelengths.
+IMAGE_ERROR = 0.01  # The share of the upgoing power that an imaged sea misses.
 
 
 def unknown_sea(waves: LocalWaves, p: Sensor, envelope: Envelope, ghosts: TileGhosts) -> Panel | None:
@@ -45,15 +41,13 @@ def unknown_sea(waves: LocalWaves, p: Sensor, envelope: Envelope, ghosts: TileGh
     if notch_fill(observed[..., ghosts.notches], gain[..., ghosts.notches]).min() < ROUGH:
         return None
     from deghost.estimation.sea_surface import sea_elevation
-    from deghost.solvers.sparse import Shrinker
 
-    shrink, sea = Shrinker(record, noise.at, p.fmax, water.vel), None
-    largest, order = shrink.largest(record), slice(None, None, int(np.sign(record.dx)))
+    sea, order = None, slice(None, None, int(np.sign(record.dx)))
     axis = record.axes[1]._replace(d=abs(record.dx), o=float(record.x.min()))
     up = Wiener(waves, [p.tiles], [p.noise.by_tile], ghosts, quiet_zones=envelope.quiet_zones)({"p": record}, None)
     for threshold in THRESHOLDS:
         up = up if sea is None else inverse_under(sea, waves, p, ghosts)({"p": record}, depth)
-        strong, smoothing = shrink(up, threshold**2 * largest), SMOOTHING * water.vel / p.fmax
+        strong, smoothing = strong_waves(up, noise.at, p.fmax, water.vel, threshold), SMOOTHING * water.vel / p.fmax
         image = sea_elevation(waves, strong, record - strong, depth, (p.fmax / 10, p.fmax), REACH * depth, smoothing)
         sea = Panel(image[order], (axis,))
     return sea
