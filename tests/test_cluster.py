@@ -43,6 +43,8 @@ def test_a_cluster_gives_the_local_samples_even_if_a_worker_dies_and_one_line_if
     assert np.array_equal(read_rsf("far.rsf"), read_rsf("local.rsf")) and np.array_equal(
         read_rsf("far_picks.rsf"), read_rsf("picks.rsf")
     )
+    sh("sfautodeghost < p.rsf > local.rsf; sfautodeghost < p.rsf scheduler=cluster.json > far.rsf")
+    assert np.array_equal(read_rsf("far.rsf"), read_rsf("local.rsf"))
     assert "polarity" in sh("sfpzsum < p.rsf vz=vz.rsf vzup=y scheduler=cluster.json > out.rsf").stderr
 
     many = np.tile(gathers, (10, 1, 1))
@@ -52,7 +54,11 @@ def test_a_cluster_gives_the_local_samples_even_if_a_worker_dies_and_one_line_if
     assert run_while_killing(sh, many, cluster[1]) == (0, "")
     assert np.array_equal(read_rsf("far.rsf"), read_rsf("local.rsf"))
     status, said = run_while_killing(sh, many, cluster[0])
-    assert status and said == "sfdeghost: the Dask scheduler went away; start it again, and rerun\n"
+    assert status and said.startswith("sfdeghost: the Dask scheduler went away; start it again, and rerun")
+    assert said.count("\n") == 1
+    if "resume=" in said:
+        sh("sfdeghost < many.rsf depth=15 resume=far.partial.rsf > far.rsf")
+        assert np.array_equal(read_rsf("far.rsf"), read_rsf("local.rsf"))
 
 
 def run_while_killing(sh, gathers, victim):

@@ -54,15 +54,29 @@ def test_workers_go_with_the_program(sh, number):
 
 
 @on_linux
-def test_a_killed_worker_is_one_line_and_no_result(sh, gathers):
+def test_a_killed_workers_gather_is_tried_again(sh, gathers):
     with waiting_for_gathers(sh) as (process, workers, pipe):
         os.kill(workers[0], signal.SIGKILL)
         pipe.write(gathers.tobytes())
-        assert process.wait(30) == 1
-        assert process.stderr.read().splitlines() == [
-            "sfdeghost: a worker process was killed, most likely for lack of memory; use fewer threads="
-        ]
-    assert not Path("a.rsf").stat().st_size and not Path("a.rsf@").exists()
+        assert process.wait(30) == 0
+    sh("sfdeghost < p.rsf depth=15 > b.rsf")
+    assert np.array_equal(read_rsf("a.rsf"), read_rsf("b.rsf"))
+
+
+@on_linux
+def test_a_job_that_kills_its_worker_twice_is_one_line_and_costs_no_other(sh):
+    Path("jobs.py").write_text(
+        "import os\n"
+        "from deghost.program.forks import ForkPool\n"
+        "from deghost.program.loop import Killed\n"
+        "pool = ForkPool(2, 3)\n"
+        "for wait in [pool.submit(job) for job in (lambda: 1, lambda: os.kill(os.getpid(), 9), lambda: 3)]:\n"
+        "    try: print(wait())\n"
+        "    except Killed as failure: print(failure)\n"
+        "pool.close()\n"
+    )
+    first, second, third = sh(f"{sys.executable} jobs.py").stdout.splitlines()
+    assert (first, third) == ("1", "3") and "killed" in second and "fewer threads=" in second
 
 
 def test_a_workers_refusal_names_its_gather(sh, gathers):

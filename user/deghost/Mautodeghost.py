@@ -1,10 +1,11 @@
 #!/usr/bin/env python3
 """Deghost with no parameters: estimate the ghost from the data, and remove it with the sensors that are there.
 
-For each gather it attenuates spikes and swell noise, then finds the depth along the cable and from tile to tile, the
-noise, and the polarity and scale of Vz. A stated depth is used unless the data clearly show another. It says what it
-found the first time that each kind of result comes up. With no notch, no stated depth and no Vz, it passes the gather
-through. Check a confidence under 0.5 with sfghostqc. side=both on shot gathers assumes a layered earth.
+It attenuates spikes and swell noise, and finds the depths and the polarity and scale of Vz over pool= shots at a time.
+Each gather then refines its own depth along the cable and from tile to tile. A stated depth is used unless the pooled
+shots clearly show another. With no notch in them, no stated depth and no Vz, they are passed through. A closing note
+counts the outcomes, and log= lists them. A ghost that the header marks as gone is left alone. Check a confidence under
+0.5 with sfghostqc. side=both on shot gathers assumes a layered earth.
 
 With design=, all of that is found on those records, and the result is linear in the input. If the input has another
 stated depth than they do, the ghost is that depth's. For AVO and 4D, add preserve=y.
@@ -16,22 +17,30 @@ Example:
 """
 
 from deghost import program
-from deghost.methods.automatic import design_automatic
+from deghost.program.automatic import deghost_line
 
 
 @program.main
 def main(par: program.Par) -> None:
     side = par.string("side", "receiver")  # [receiver,both] whose ghost; the deeper one found is the cable's
     repair = par.bool("repair", True)  # first repair spikes, bursts of swell noise, and noisy or reversed channels
-    depths = par.string("depthout")  # output for the effective depth by channel; 0 where there is none
-    confidence = par.string("confidence")  # output for each gather's confidence in that depth, from 0 to 1
+    pool = par.int("pool", 15)  # [1..1000] shots over which the ghost parameters are pooled; 1 takes each alone
+    start = par.float("tmin")  # start of the window in which ghosts are sought, in s; else of the trace
+    end = par.float("tmax")  # end of that window in s; else of the trace
+    depths = par.string("depthout")  # output for the depth used, by channel; a gather without one has its neighbour's
+    sources = par.string("sdepthout")  # output for each gather's source depth with side=both, in the same way
+    confidence = par.string("confidence")  # output for each gather's confidence in its depth, from 0 to 1
+    log = par.string("log")  # output for a CSV table with a row for each gather
     survey = program.gathers_or_profile(par)
-    survey.process(
-        program.design_then_apply(design_automatic),
-        {"depths": depths, "confidence": confidence},
-        side=side,
+    deghost_line(
+        survey,
+        {"depths": depths, "confidence": confidence, "sdepth": sources},
+        log,
+        pool,
+        side,
         repair=repair,
         section=isinstance(survey, program.Profile),
+        times=(start, end),
         water=program.water(par, survey),
         vz=program.optional_vertical_velocity(par, survey, checked=False),
         vy=program.optional_crossline_velocity(par, survey),

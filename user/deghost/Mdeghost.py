@@ -24,7 +24,8 @@ def main(par: program.Par) -> None:
     component = par.string("component", "p")  # [p,vz] what the input is
     eps = par.float("eps")  # [>0] damping of method=regularized (0.01), or error allowed for depths= (0.0003)
     damping = par.float("damping", 1.0)  # [>0] imaginary frequency of method=complex, in 1/s
-    survey = program.gathers(par)
+    repair = par.bool("repair", False)  # first repair spikes, bursts of swell noise, and noisy or reversed channels
+    survey = program.gathers_or_profile(par)
     survey.process(
         program.design_then_apply(design_deghosting),
         method=method,
@@ -32,10 +33,10 @@ def main(par: program.Par) -> None:
         eps=eps,
         damping=damping,
         water=program.water(par, survey),
-        **program.ghost_depths(par, survey),
-        repair=survey.leave_repair(),
+        **program.ghosts_and_output(par, survey),
+        repair=repair,
+        section=isinstance(survey, program.Profile),
         fit_direct=program.direct_wave(par),
-        **program.output_field(par, survey),
         **program.steering(par),
     )
 

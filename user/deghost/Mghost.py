@@ -16,6 +16,7 @@ def main(par: program.Par) -> None:
     component = par.string("component", "p")  # [p,vz] what the input is
     survey = program.gathers(par)
     water, depth = program.water(par, survey), program.ghost_depth(par, survey)
+    program.mark(survey, par.given.get("side", "receiver").lower(), is_gone=False)
     survey.process(add_ghost, component=component, water=water, depth=depth, **program.steering(par))
 
 

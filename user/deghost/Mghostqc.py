@@ -26,13 +26,14 @@ def main(par: program.Par) -> None:
     number = par.int("gather")  # [>0] the one gather to picture and check; else all are checked and the first is shown
     title = par.string("title", "")  # title of the picture or page
     gained = par.bool("gain", True)  # show the gathers under the input's AGC; n shows true amplitudes
-    survey = program.gathers_or_profile(par)
+    log = par.string("log")  # the log= of sfautodeghost, for the page to show the depths that were used
+    survey = program.gathers_to_inspect(par)
     program.water(par, survey)
     geometry = {}
     if not isinstance(survey, program.Profile):
         geometry = {"depth": program.optional_depth(par, survey), "source_depth": program.source_depth(par, survey)}
     exact = survey.companion(truth, "true") if truth else None
-    request = reports.Request(kind, number, title, gained)
+    request = reports.Request(kind, number, title, gained, log)
     reports.write_report(survey, request, survey.companion(after, "after"), exact, **geometry)
 
 

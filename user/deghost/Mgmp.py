@@ -21,6 +21,8 @@ def main(par: program.Par) -> None:
     seconds = par.float("twin")  # [>0] length of a time window in s; else 12 periods of the waves
     check = program.cable_check(par)
     survey = program.spreads(par, "use a 2D program such as sfpyzsum")
+    if par.has("vz"):
+        program.mark(survey)
     survey.process(
         matching_pursuit,
         factor=factor,

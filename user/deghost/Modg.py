@@ -26,7 +26,7 @@ def main(par: program.Par) -> None:
     survey.process(
         program.design_then_apply(design_odg),
         water=program.water(par, survey),
-        vz=program.vertical_velocity(par, survey),
+        vz=program.vertical_velocity(par, survey, may_be_dead=True),
         depth=program.cable_depth(par, survey),
         method=method,
         wiener=wiener,

@@ -19,7 +19,7 @@ def main(par: program.Par) -> None:
     survey.process(
         program.design_then_apply(design_separation),
         water=program.water(par, survey),
-        vz=program.vertical_velocity(par, survey),
+        vz=program.vertical_velocity(par, survey, may_be_dead=True),
         depth=program.optional_depth(par, survey),
         merge=program.merge(par),
         **program.design(par, survey),

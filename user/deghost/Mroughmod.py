@@ -8,12 +8,12 @@ Example:
     sfseasurf swh=3 | sfroughmod depth=20 t0=0.4 vz=vz.rsf up=true.rsf > p.rsf
 """
 
-from functools import partial
 from typing import Any
 
 from deghost import program
 from deghost.modeling.rough_sea import model_rough_sea
 from deghost.program import loop, synthetic
+from deghost.transforms.parallel import THREADS
 
 
 @program.main
@@ -28,8 +28,9 @@ def main(par: program.Par) -> None:
         "wavelet": model.wavelet,
         "water": model.water,
     }
-    jobs = (partial(model_rough_sea, model.events, sea, model.time, model.channels, **settings) for sea in seas)
-    synthetic.write_wavefields(par, model, loop.in_order(loop.NoPool(loop.thread_count(par)), jobs), outer)
+    THREADS.set(loop.thread_count(par))
+    fields = (model_rough_sea(model.events, sea, model.time, model.channels, **settings) for sea in seas)
+    synthetic.write_wavefields(par, model, fields, outer)
 
 
 if __name__ == "__main__":

@@ -177,3 +177,8 @@ def level_depth(depth: Depth, job: str) -> float:
             f"{job} needs a level cable, but the depths vary; give one depth=, or use sfdeghost or sfpzsum"
         )
     return level
+
+
+def is_dead(motion: Gather, p: Gather) -> bool:
+    """Whether a sensor has recorded nothing, though the hydrophones have."""
+    return not (motion.data[..., ::64].any() or motion.data.any()) and bool(p.data.any())

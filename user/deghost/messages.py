@@ -47,6 +47,17 @@ def counted(counts: Mapping[str, int]) -> str:
     return ", ".join(f"{count} {name if count == 1 else plural(name)}" for name, count in counts.items() if count)
 
 
+def numbers(ascending: Sequence[int], most: int = 12) -> str:
+    """Such as "2, 5-8". Runs past the first few are left out."""
+    runs: list[list[int]] = []
+    for number in ascending:
+        if runs and number <= runs[-1][-1] + 1:
+            runs[-1][1:] = [number]
+        else:
+            runs.append([number])
+    return ", ".join("-".join(map(str, run)) for run in runs[:most]) + ", ..." * (len(runs) > most)
+
+
 @contextmanager
 def collect_notes() -> Iterator[list[tuple[str, str]]]:
     """Gather this thread's notes, so that they can travel back from a worker with its result."""

@@ -18,6 +18,11 @@ def mute_direct(gather: G, seconds: float, *, water: Water = SEAWATER) -> G:
     return gather * (hann_step(lag, -ramp, -2 * ramp) + hann_step(lag, seconds, seconds + ramp))
 
 
+def mute_start(gather: G, seconds: float) -> G:
+    """The same for a profile, whose shots all have their direct arrival near time 0."""
+    return gather * hann_step(gather.t, seconds, (1 + RAMP_SHARE) * seconds)
+
+
 def find_live(data: Array, dead: Array) -> Live | None:
     """None if nothing is muted. Channels that are `dead` get the mute of their neighbours."""
     if data[..., :SHORTEST_RUN].any(axis=-1).all() and data[..., -SHORTEST_RUN:].any(axis=-1).all():

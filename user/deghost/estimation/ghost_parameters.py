@@ -6,6 +6,7 @@ import numpy as np
 
 from deghost.estimation.calibration import Calibration, calibrate
 from deghost.estimation.depth import (
+    NEAR_STATED,
     NOTCHES_OF_A_COMB,
     Found,
     GhostScores,
@@ -31,7 +32,16 @@ BEYOND_STATED = 1.5  # A stated depth may be off by this factor.
 ALTERNATIVE = 0.6  # The share of a comb's score from which a shallower ghost is tried first too.
 DEEPEST_SOURCE = 1.6  # In cable depths.
 CONFIRMED = (0.012, 0.03)  # Stated depths stand if those found differ by less than their own error, in log depth.
+LOG_CONFIRMED = 0.06  # Logged ones stand within this on average, for no shot shows a cable's shape as well.
 FEWEST_FREQUENCIES = 12  # Fewer cannot tell a notch from a trend.
+
+
+class Stated(NamedTuple):
+    """The depths that the user or the headers gave. Unless `both` ghosts are to go, the source's only has to help."""
+
+    depth: Depth | None = None
+    source: float | None = None
+    both: bool = True
 
 
 class GhostParameters(NamedTuple):
@@ -48,17 +58,66 @@ class GhostParameters(NamedTuple):
     strength: float = 1.0
     is_rough: bool = False
     """The depths then follow the sea's waves."""
+    source_strength: float = 0.0
+    channels: slice | None = None
+    """Those that `depths` are for, if not all."""
 
 
-def estimate_ghosts(
-    spectra: LocalSpectra, period: float, water: Water, depth: Depth | None, source: float | None, both: bool = True
-) -> GhostParameters:
-    """`depth` and `source` are what was stated. Unless `both` are wanted, the source is sought only where it helps."""
-    spatial = spectra.spatial
-    stated = None if depth is None else np.broadcast_to(depth, spatial.length).astype(float)
+def scan_of(spectra: LocalSpectra, period: float, water: Water, stated: Stated) -> GhostScan | None:
     if not len(spectra.cosine) or len(spectra.f) < FEWEST_FREQUENCIES:
+        return None
+    return GhostScan(spectra, period, deepest_ghost(period * water.vel, stated.depth, stated.source), water)
+
+
+def estimate_ghosts(spectra: LocalSpectra, period: float, water: Water, given: Stated) -> GhostParameters:
+    found = _from_notches(spectra, scan_of(spectra, period, water, given), given)
+    return (
+        _with_shallow_source(found)
+        if given.both and given.source is None and len(spectra.spatial.shares[0]) > 1
+        else found
+    )
+
+
+def refine_ghosts(
+    spectra: LocalSpectra, period: float, water: Water, given: Stated, pooled: GhostParameters
+) -> GhostParameters:
+    """One shot's own depths near the `pooled` ones, as far as it shows them. All else stays the line's."""
+    channels, middles = np.arange(spectra.spatial.length), spectra.spatial.centres.astype(int)
+    stated = None if given.depth is None else np.broadcast_to(given.depth, len(channels)).astype(float)
+    source = given.source if given.source and not pooled.source_confidence else pooled.source
+    found, scanned = pooled._replace(depths=stated, source=source, channels=None), channels[pooled.channels]
+    if pooled.depths is None or not pooled.confidence:
+        return found
+    depths = np.interp(channels, scanned, pooled.depths)
+    if stated is not None and agrees(pooled.depths, stated[scanned]):
+        depths = stated * np.median(pooled.depths / stated[scanned])
+    if (scan := scan_of(spectra, period, water, Stated(depths))) is None:
+        return found._replace(depths=depths)
+    cable, fits = Found(depths[middles], pooled.confidence * CERTAIN, pooled.strength), None
+    if spectra.sensors and pooled.calibration:
+        own_fits = scan.sensor_fits()[pooled.calibration.factor < 0]
+    else:
+        levels = scan.without(scan.levels, np.array(source), pooled.source_strength) if source else scan.levels
+        levels = levels - reverberation(scan, scan.without(levels, cable.depths, cable.strength))
+        own_fits = fits = _own_fits(scan, cable, levels)
+    # Past the scanned channels the cable may go on to any depth.
+    is_free = (middles < scanned[0]) | (middles > scanned[-1])
+    is_near = np.abs(np.log(scan.depths / cable.depths[:, None])) < NEAR_STATED
+    own = sensor_scores(scan, own_fits).best(is_near | is_free[:, None])
+    share = float(hann_step(own.score, WEAK, STRONG))
+    depths = depths + share * (refined(scan, own_fits, own._replace(score=max(own.score, cable.score)))[1] - depths)
+    if given.both and source and pooled.source_strength:
+        gun = Found(np.array([source]), pooled.source_confidence * CERTAIN, pooled.source_strength)
+        rest = scan.without(scan.levels, depths[middles], pooled.strength)
+        source += share * (refined(scan, _own_fits(scan, gun, rest), gun)[0] - source)
+    return found._replace(depths=_confirmed(depths, stated), source=source, scan=scan, fits=fits)
+
+
+def _from_notches(spectra: LocalSpectra, scan: GhostScan | None, given: Stated) -> GhostParameters:
+    (depth, source, both), spatial = given, spectra.spatial
+    stated = None if depth is None else np.broadcast_to(depth, spatial.length).astype(float)
+    if scan is None:
         return GhostParameters(stated, source=source)
-    scan = GhostScan(spectra, period, deepest_ghost(period * water.vel, depth, source), water)
     middles, calibration, fits = spatial.centres.astype(int), None, None
     hint = None if stated is None else stated[middles]
     if spectra.sensors and (paired := _cable_from_sensors(scan)):
@@ -85,23 +144,31 @@ def estimate_ghosts(
         fits = _own_fits(scan, cable, levels)
         depths = refined(scan, fits, cable)[1]
     depths, of_source = _confirmed(depths, stated), other.confidence if other else 0.0
-    return GhostParameters(depths, cable.confidence, source, of_source, calibration, scan, fits, cable.strength)
+    found = GhostParameters(depths, cable.confidence, source, of_source, calibration, scan, fits, cable.strength)
+    return found._replace(source_strength=other.strength if other else 0.0)
 
 
-def with_shallow_source(found: GhostParameters) -> GhostParameters:
+def _with_shallow_source(found: GhostParameters) -> GhostParameters:
     """If the source has no clear notch, its depth is checked, or guessed, from how the spectra change with angle."""
     scan = found.scan
     if found.source_confidence >= STRONG / CERTAIN or scan is None or found.depths is None:
         return found
     delays = scan.delays_at(found.depths[scan.spatial.centres.astype(int)])
-    by_angle = shallow_source(scan.spectra, delays, scan.water, faint=found.source)
-    return found if by_angle == found.source else found._replace(source=by_angle, source_confidence=0.0)
+    by_angle = shallow_source(scan.spectra, delays, scan.water, scan.shallowest, found.source)
+    return (
+        found
+        if by_angle == found.source
+        else found._replace(source=by_angle, source_confidence=0.0, source_strength=0.0)
+    )
 
 
 def _confirmed(found: Array, stated: Array | None) -> Array:
     if stated is None:
         return found
-    return stated + hann_step(np.quantile(np.abs(np.log(found / stated)), 0.8), *CONFIRMED) * (found - stated)
+    errors = np.log(found / stated)
+    if np.ptp(stated) and abs(np.median(errors)) < LOG_CONFIRMED:
+        return stated
+    return stated + hann_step(np.quantile(np.abs(errors), 0.8), *CONFIRMED) * (found - stated)
 
 
 def deepest_ghost(wavelength: float, *stated: Depth | None) -> float:
@@ -168,7 +235,7 @@ def _choose_cable(
         return agreeing[0]
     others = [found for found in others if found.score >= STRONG]
     # If the stated depth's notch is past the band, the data have nothing against it, and one ghost is the source's.
-    if second.score < WEAK and not source and np.median(stated) < 1.1 * scan.shallowest:
+    if second.score < WEAK and not source and np.median(stated) < 1.05 * scan.shallowest:
         others = [found for found in others if np.median(found.depths / stated) > DEEPEST_SOURCE]
     return max(others, key=lambda found: np.median(found.depths), default=None)
 
@@ -179,4 +246,5 @@ def _source(scan: GhostScan, rest: Array, cable: Array, stated: float | None, is
     found = scores.best(scores.depths < np.median(cable) if is_shallower else True)
     if stated and found.score < STRONG:
         return scores.near(np.array([stated]))
-    return found if found.score >= WEAK else None
+    # Pooled shots average out the troughs that score by chance.
+    return found if found.score >= WEAK / min(scan.spectra.shots, 8) ** 0.5 else None

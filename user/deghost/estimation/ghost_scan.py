@@ -43,8 +43,7 @@ class GhostScan:
 
     def __init__(self, spectra: LocalSpectra, period: float, deepest: float, water: Water) -> None:
         self.spectra, self.spatial, self.water = spectra, spectra.spatial, water
-        # Steep, clear waves are the best local spectra: wide angles bring guided waves and the groups' own response.
-        self.emphasis = spectra.cosine**8 * spectra.clarity
+        self.emphasis = spectra.emphasis
         weights = spectra.weights * self.emphasis[:, None]
         band = _usable_band(spectra.f, _mean_shape(spectra.levels, weights), weights.sum(axis=0), period)
         self.f, self.levels, self.weights = spectra.f[band], spectra.levels[:, band], spectra.weights[:, band]
@@ -83,7 +82,11 @@ class GhostScan:
 
     def spectral_trend(self, levels: Array) -> Array:
         """The wavelet, its filters and absorption all make the spectrum concave. Only a notch makes a valley."""
-        shape = _mean_shape(levels, self.weights * self.emphasis[:, None])
+        weights = self.weights * self.emphasis[:, None]
+        if self.spectra.has_swell:
+            windows = self.spectra.window == np.c_[: self.spectra.windows]
+            return np.array([_mean_shape(levels[own], weights[own]) for own in windows], "f4")[self.spectra.window]
+        shape = _mean_shape(levels, weights)
         return _upper_hull(np.log(self.f), shape @ boxcar(len(self.f), 3)).astype(np.float32)
 
     @lazy
@@ -145,6 +148,8 @@ def _usable_band(f: Array, shape: Array, observed: Array, period: float) -> slic
     beyond, reach = np.maximum.accumulate(shape[::-1])[::-1], max(round(CLIFF[0] / period / (f[1] - f[0])), 1)
     cliffs = np.flatnonzero(beyond[:-reach] - beyond[reach:] > CLIFF[1] * np.log(10) / 10) + reach // 2
     cliffs = cliffs[f[cliffs] * period > LOWEST_CLIFF]
+    # An earlier fall that levels off again is a notch.
+    cliffs = cliffs[np.flatnonzero(np.diff(cliffs) > reach).max(initial=-1) + 1 :]
     return slice(
         max(min([np.count_nonzero(observed >= LEAST_SUPPORT * observed.max()), *cliffs[:1]]), 2 * TREND_DEGREE)
     )

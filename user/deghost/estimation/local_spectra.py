@@ -1,17 +1,18 @@
 """The strongest plane wave of each small tile, as a spectrum along its own slowness, in which a ghost shows."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from deghost.estimation.noise import NoiseSpectrum
 from deghost.gather import Array
+from deghost.messages import InputError
 from deghost.physics.ghost import power
 from deghost.transforms import fft
 from deghost.transforms.peaks import peak_position
 from deghost.transforms.smoothing import boxcar
-from deghost.transforms.tapers import hann, hann_step
+from deghost.transforms.tapers import fade_ends, hann, hann_step
 from deghost.transforms.tiles import Tiles
 from deghost.transforms.tiling import Tiling
 from deghost.transforms.windows import Windows
@@ -25,6 +26,10 @@ UNDER_PEAK = (1e-6, 1e-5)  # A window's taper leaks about this much.
 CLEAREST, LOUDNESS = 1e6, 0.4  # A wave counts by this power of its S/N, up to that S/N.
 SMOOTHED = 9  # Frequencies. Wider than a notch.
 ENOUGH_WINDOWS = 10  # With more, two sensors need only every other one.
+
+Times = tuple[float | None, float | None]
+WHOLE_TRACE: Times = (None, None)
+BY_WAVE = ("levels", "weights", "cosine", "clarity", "window", "spatial_window")
 
 
 class LocalSpectra(NamedTuple):
@@ -42,6 +47,58 @@ class LocalSpectra(NamedTuple):
     windows: int
     sensors: tuple[Array, ...] = ()
     """If there is a Vz: the power on P, that on Vz, P times the conjugate of Vz, and any power on Vy."""
+    shots: int = 1
+    has_swell: bool = False
+    """The ghost then differs from trace to trace, and what all traces share belongs to the wavelet."""
+
+    @property
+    def emphasis(self) -> Array:
+        """Steep, clear waves show a ghost best: wide angles bring guided waves and the groups' own response."""
+        return self.cosine**8 * self.clarity
+
+    def best(self, count: int) -> "LocalSpectra":
+        """About so many waves, and as many from each spatial window."""
+        order = np.lexsort((-self.emphasis * self.weights.sum(axis=1), self.spatial_window))
+        ranks = np.arange(len(order)) - np.searchsorted(self.spatial_window[order], self.spatial_window[order])
+        kept = np.sort(order[ranks <= count // len(self.spatial)])
+        by_wave: dict[str, Any] = {name: getattr(self, name)[kept] for name in BY_WAVE}
+        return self._replace(**by_wave, sensors=tuple(own[kept] for own in self.sensors))
+
+    @staticmethod
+    def joined(several: Sequence["LocalSpectra"], like: "LocalSpectra") -> "LocalSpectra":
+        """The waves of `several` shots, on the frequencies and the spatial windows of `like`."""
+        parts = [own._on(like) for own in several]
+        sensors = tuple(map(np.concatenate, zip(*(part.sensors for part in parts), strict=True)))
+        by_wave: dict[str, Any] = {name: np.concatenate([getattr(part, name) for part in parts]) for name in BY_WAVE}
+        return like._replace(**by_wave, sensors=sensors, shots=len(parts))
+
+    def _on(self, like: "LocalSpectra") -> "LocalSpectra":
+        if np.array_equal(self.f, like.f) and len(self.spatial) == len(like.spatial):
+            return self
+        shares = np.array([np.interp(like.f, self.f, unit) for unit in np.eye(len(self.f))], np.float32)
+        nearest = np.abs(self.spatial.centres[:, None] - like.spatial.centres).argmin(axis=1)
+        weights = self.weights @ shares * ((like.f >= self.f[0]) & (like.f <= self.f[-1]))
+        sensors = tuple(own @ shares for own in self.sensors)
+        return self._replace(
+            levels=self.levels @ shares, weights=weights, spatial_window=nearest[self.spatial_window], sensors=sensors
+        )
+
+
+def searched(tiles: Tiles, times: Times) -> Tiles:
+    """Of the record between the two `times` in s."""
+    record, (start, end) = tiles.record, times
+    if times == WHOLE_TRACE:
+        return tiles
+    inside = np.flatnonzero(
+        (record.t >= (-np.inf if start is None else start)) & (record.t <= (np.inf if end is None else end))
+    )
+    if len(inside) < 2 * SMOOTHED:
+        raise InputError(
+            f"tmin= and tmax= leave {len(inside)} samples; widen them within {record.t[0]:g} to {record.t[-1]:g} s"
+        )
+    taper = np.zeros(record.nt, np.float32)
+    taper[inside] = fade_ends(len(inside), SMOOTHED)
+    return Tiles(tiles.tiling, record * taper)
 
 
 def local_spectra(p: Tiles, motion: Sequence[Tiles], noise: NoiseSpectrum, period: float, vel: float) -> LocalSpectra:

@@ -35,7 +35,7 @@ class NoiseSpectrum(NamedTuple):
 
     def scaled(self, gain: float) -> "NoiseSpectrum":
         """The noise of the record times `gain`."""
-        return NoiseSpectrum(self.f, self.power * gain**2)
+        return NoiseSpectrum(self.f, self.power * np.float64(gain) ** 2)
 
 
 class Noise(NamedTuple):

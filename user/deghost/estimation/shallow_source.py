@@ -12,8 +12,7 @@ from deghost.physics.ghost import ghost_delay
 from deghost.physics.water import Water
 from deghost.transforms.peaks import best_trial
 
-TRIALS = np.geomspace(0.4, 1.25, 20)  # Shares of the depth whose notch is at the top of the band.
-LEAST_SUPPORT = 0.1  # The band ends where fewer of the waves are clear of the noise.
+TRIALS = np.geomspace(0.3, 1.25, 24)  # Shares of the depth whose notch is at the top of the band.
 LEAST_GAIN = 0.05  # The share of the local spectra's differences that the ghost must explain.
 IN_BAND = 1.1  # A notch this far inside the band would have shown, so such a fit is that of something else.
 FALSE_NOTCH = 1.5  # Taking out a ghost that is not there makes the local spectra differ more, by over this factor.
@@ -21,12 +20,12 @@ ROUNDS = 12  # Of alternating least squares, which has converged by then.
 
 
 def shallow_source(
-    spectra: LocalSpectra, cable_delays: Array, water: Water, faint: float | None = None
+    spectra: LocalSpectra, cable_delays: Array, water: Water, shallowest: float, faint: float | None
 ) -> float | None:
     """`cable_delays` are those of the cable's ghost, by local spectrum.
 
     `faint` is the depth of a faint notch. It stands unless that trough keeps its place at all angles, as a bubble's
-    does. Else the first notch is sought just past the band.
+    does. Else the first notch is sought past the band, in which that of `shallowest` m is the last.
     """
     f, cosine = spectra.f, spectra.cosine
     weights = spectra.weights * (spectra.clarity * cosine**2)[:, None]
@@ -37,8 +36,7 @@ def shallow_source(
 
     if faint and left_by(faint) <= FALSE_NOTCH * _unexplained(levels, weights, spectra.window):
         return faint
-    observed = weights.sum(axis=0)
-    depths = TRIALS / f[observed >= LEAST_SUPPORT * observed.max()][-1] / ghost_delay(1.0, water)
+    depths = TRIALS * shallowest
     left = np.array([left_by(depth) for depth in depths])
     is_clear = left.min() < (1 - LEAST_GAIN) * left[0] and TRIALS[left.argmin()] < IN_BAND
     return float(best_trial(-left, depths)) if is_clear else None

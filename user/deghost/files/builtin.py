@@ -78,18 +78,22 @@ class TextReader:
         self._text.close()
 
 
+def header_bytes(program: str, header: Header, binary: str | None) -> bytes:
+    folder = "/".join(Path.cwd().parts[-2:])
+    who = f"{os.environ.get('USER', 'user')}@{os.uname().nodename}"
+    stamp = re.sub(r'[="\n]', "_", f"deghost-{__version__}\t{program}\t{folder}:\t{who}\t{time.ctime()}")
+    lines = [*header.new_lines(), 'data_format="native_float"', "esize=4", assignment("in", binary or "stdin")]
+    text = f"{header.text.rstrip()}\n\n{stamp}\n\n".lstrip() + "".join(f"\t{line}\n" for line in lines) + "\n"
+    return text.encode(errors="surrogateescape") + (b"" if binary else END_OF_HEADER)
+
+
 class Writer:
     """Writes the header at once, and then native floats."""
 
     def __init__(self, program: str, header: Header, stream: io.FileIO, binary: str | None) -> None:
         self.binary = binary
         self._samples = io.FileIO(binary, "w") if binary else stream
-        folder = "/".join(Path.cwd().parts[-2:])
-        who = f"{os.environ.get('USER', 'user')}@{os.uname().nodename}"
-        stamp = re.sub(r'[="\n]', "_", f"deghost-{__version__}\t{program}\t{folder}:\t{who}\t{time.ctime()}")
-        lines = [*header.new_lines(), 'data_format="native_float"', "esize=4", assignment("in", binary or "stdin")]
-        text = f"{header.text.rstrip()}\n\n{stamp}\n\n".lstrip() + "".join(f"\t{line}\n" for line in lines) + "\n"
-        self._header = text.encode(errors="surrogateescape") + (b"" if binary else END_OF_HEADER)
+        self._header = header_bytes(program, header, binary)
         self._stream = stream
 
     def write(self, samples: Array) -> None:

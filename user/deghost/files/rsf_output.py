@@ -2,7 +2,7 @@
 
 import io
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from deghost.files import backend, builtin
 from deghost.files.builtin import is_regular
-from deghost.files.header import Header, assignments
+from deghost.files.header import Header, assignment, assignments
 from deghost.files.paths import path_of, unique_name
 from deghost.gather import Array
 from deghost.messages import InputError
@@ -81,6 +81,7 @@ class Output(Destination):
     ) -> None:
         super().__init__(path, protected)
         self._program, self._has_begun = program, False
+        self._late_keys: Mapping[str, str | float] = {}
         self._writer: backend.SampleWriter | None = None
         self._binary = self._choose_binary(protected, datapath, out)
 
@@ -118,6 +119,26 @@ class Output(Destination):
         assert self._writer, "begin() comes first"
         self._writer.write(np.ascontiguousarray(samples, np.float32))
 
+    @property
+    def has_own_binary(self) -> bool:
+        return bool(self._has_begun and self._binary and os.path.isfile(self._binary))
+
+    def amend(self, keys: Mapping[str, str | float]) -> None:
+        """Keys that are known only at the end. A header that has gone down a pipe cannot take them."""
+        self._late_keys = keys
+
+    def move_to(self, path: Path, header: Header, samples: int) -> None:
+        """The first `samples` become the file `path`, and this output is left empty."""
+        assert self._binary
+        binary = os.path.abspath(os.path.join(os.path.dirname(self._binary), f"{path.name}@"))
+        binary = (
+            unique_name(binary.removesuffix(f"{path.name}@"), f"{path.name}@") if os.path.lexists(binary) else binary
+        )
+        with io.FileIO(path, "x") as stream:
+            stream.write(builtin.header_bytes(self._program, header, binary))
+        os.rename(self._binary, binary)
+        os.truncate(binary, 4 * samples)
+
     def discard(self) -> None:
         if self._has_begun and self._binary and os.path.isfile(self._binary):
             with suppress(OSError):
@@ -127,4 +148,9 @@ class Output(Destination):
     def close(self) -> None:
         if self._writer:
             self._writer.close()
+        if self._late_keys and self._binary:
+            self.stream.seek(0, os.SEEK_END)
+            self.write_bytes(
+                "".join(f"\t{assignment(*pair)}\n" for pair in self._late_keys.items()).encode(errors="surrogateescape")
+            )
         super().close()

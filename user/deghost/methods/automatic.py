@@ -8,18 +8,20 @@ import numpy as np
 from deghost.conditioning.design import condition
 from deghost.estimation.calibration import rough_calibration
 from deghost.estimation.envelope import FILTER_ERROR, INVERSE_ERROR, Envelope
-from deghost.estimation.ghost_parameters import GhostParameters, estimate_ghosts, with_shallow_source
-from deghost.estimation.local_spectra import local_spectra
+from deghost.estimation.ghost_parameters import GhostParameters, Stated, estimate_ghosts, refine_ghosts
+from deghost.estimation.line import ShotScan, scanned_channels, shot_scan
+from deghost.estimation.local_spectra import WHOLE_TRACE, LocalSpectra, Times, local_spectra, searched
 from deghost.estimation.noise import Sensor
 from deghost.estimation.tile_depths import tile_shifts
-from deghost.gather import Array, Axis, Depth, Gather, Panel, flat_depth
-from deghost.messages import InputError, note, require_choice
+from deghost.gather import Array, Axis, Depth, Gather, Panel, flat_depth, is_dead
+from deghost.messages import InputError, collect_notes, note, require_choice
 from deghost.methods.dual_sensor.separation import low_band, separation_filter
 from deghost.methods.pressure.inverse import design_inverse
 from deghost.methods.pressure.profile import design_profile
 from deghost.methods.pressure.unknown_sea import inverse_under, unknown_sea
-from deghost.methods.summary import summarize
+from deghost.methods.summary import Outcome, summarize
 from deghost.operators.conditioning import times
+from deghost.operators.faults import NO_FAULTS
 from deghost.operators.operator import DesignRecords, Operator, in_one_go, pass_through
 from deghost.physics.water import SEAWATER, Water
 from deghost.solvers.damping import ESTIMATED_DEPTH_ERROR
@@ -29,8 +31,9 @@ from deghost.transforms.local_waves import LocalWaves, local_waves
 from deghost.transforms.tiles import Tiles
 
 SIDES = ("receiver", "both")
-SLANT, SURE = 0.045, 0.85
+SLANT, SURE = 0.01, 0.57
 """From this spread of depths within a spatial window and this confidence on, each channel's own depth counts."""
+SURE_OF_WAVES = 0.85  # Under this confidence, waves from the side may pass for a rough sea.
 
 
 class Automatic(NamedTuple):
@@ -49,6 +52,7 @@ class AutomaticOperator(NamedTuple):
     depths: Panel
     confidence: Panel
     summary: str
+    outcome: Outcome
 
     def __call__(self, p: Gather, vz: Gather | None = None, *, depth: Depth | None = None) -> Automatic:
         field, used = self.operator(p, vz, depth=depth), self.depths
@@ -60,7 +64,7 @@ class AutomaticOperator(NamedTuple):
         return Automatic(field, used, self.confidence, self.summary)
 
     def own_field(self) -> Automatic:
-        return Automatic(self.operator.own_field(), *self[1:])
+        return Automatic(self.operator.own_field(), self.depths, self.confidence, self.summary)
 
 
 def design_automatic(
@@ -77,10 +81,13 @@ def design_automatic(
     water: Water = SEAWATER,
     vlmo: float | None = None,
     fit_direct: bool = True,
+    times: Times = WHOLE_TRACE,
+    pooled: GhostParameters | None = None,
 ) -> AutomaticOperator:
     """The upgoing pressure from whatever sensors there are, and with `side="both"` without the source's ghost too.
 
-    Stated depths are used unless the data clearly show others. In a `section`, each trace is its own shot.
+    Stated depths are used unless the data clearly show others. In a `section`, each trace is its own shot. Ghosts
+    are sought between the two `times`, and near the `pooled` parameters of a line if those are given.
     """
     require_choice("side", side, SIDES)
     for name, stated in (("depth", depth), ("sdepth", source_depth)):
@@ -89,16 +96,16 @@ def design_automatic(
     if section and (vz or vy):
         raise InputError("section=y takes pressure alone; leave vz= and vy= out")
     p.require_same_grid(vz=vz, vy=vy)
-    both, repairs = side == "both", ""
+    given, lost_vz = Stated(depth, source_depth, side == "both"), vz is not None and is_dead(vz, p)
+    vz, faults = None if lost_vz else vz, NO_FAULTS
     if section:
-        operator, found = design_profile(p, depth, source_depth, both, water, preserve)
+        operator, found, noise = design_profile(p, given, water, preserve, times)
     else:
         design = condition(p, water, fit_direct=fit_direct, repair=repair, vz=vz, vy=vz and vy)
-        waves = local_waves(design.p, design.period, water, vlmo)
-        sensors = {name: Sensor(Tiles(waves.tiling, record)) for name, record in design.records.items()}
-        sensors["p"], repairs = Sensor(waves.guide), f"; repaired {design.faults}" * (repair and any(design.faults))
-        found = _estimate(sensors, design.period, water, depth, source_depth, both)
-        source = found.source if both else None
+        waves, faults = local_waves(design.p, design.period, water, vlmo), design.faults
+        sensors = _sensors(design, waves)
+        found = _estimate(sensors, design.period, water, given, times, pooled)
+        source, noise = found.source if given.both else None, sensors["p"].noise.ambient.scaled(design.restore.unit)
         if found.calibration:
             operator = _with_vz(design, waves, sensors, found.calibration.factor, found.depths, source, preserve)
         elif found.depths is None:
@@ -106,22 +113,66 @@ def design_automatic(
         else:
             operator, found = _pressure_alone(design, waves, sensors["p"], found, source, preserve)
     depths = Panel(np.zeros(p.nx) if found.depths is None else found.depths, (p.axes[1],))
-    summary = summarize(found, depth, source_depth, both, water) + repairs
-    return AutomaticOperator(operator, depths, Panel(np.array([found.confidence]), (Axis(1),)), summary)
+    summary, outcome = summarize(found, given, water)
+    status = outcome.status + "; from P alone as Vz is dead" * lost_vz
+    outcome = outcome._replace(status=status, noise=float(np.sqrt(noise.power.mean())), repairs=str(faults))
+    summary += f"; repaired {faults}" * (repair and any(faults))
+    return AutomaticOperator(operator, depths, Panel(np.array([found.confidence]), (Axis(1),)), summary, outcome)
 
 
 auto_deghost = in_one_go(design_automatic, "auto_deghost")
 
 
+def scan_shot(
+    p: Gather,
+    vz: Gather | None = None,
+    vy: Gather | None = None,
+    *,
+    stated: Stated,
+    water: Water = SEAWATER,
+    fit_direct: bool = True,
+    times: Times = WHOLE_TRACE,
+) -> ShotScan | None:
+    """What a shot adds to the estimate that its line shares."""
+    channels, vz = scanned_channels(p), None if vz is None or is_dead(vz, p) else vz
+    p, vz, vy = (own and replace(own, data=own.data[channels], x0=float(own.x[channels.start])) for own in (p, vz, vy))  # type: ignore[assignment]
+    if isinstance(stated.depth, np.ndarray) and stated.depth.ndim:
+        stated = stated._replace(depth=stated.depth[channels])
+    with collect_notes():
+        design = condition(p, water, fit_direct=fit_direct, vz=vz, vy=vz and vy)
+    sensors = _sensors(design, local_waves(design.p, design.period, water))
+    return shot_scan(_spectra(sensors, design.period, water, times), channels, design.period, stated, water)
+
+
+def _sensors(design: DesignRecords, waves: LocalWaves) -> dict[str, Sensor]:
+    return {
+        name: Sensor(waves.guide if name == "p" else Tiles(waves.tiling, own)) for name, own in design.records.items()
+    }
+
+
+def _spectra(sensors: dict[str, Sensor], period: float, water: Water, times: Times) -> LocalSpectra:
+    p, *motion = (searched(sensor.tiles, times).with_fx() for sensor in sensors.values())
+    return local_spectra(p, motion, sensors["p"].noise.ambient, period, water.vel)
+
+
 def _estimate(
-    sensors: dict[str, Sensor], period: float, water: Water, depth: Depth | None, source: float | None, both: bool
+    sensors: dict[str, Sensor],
+    period: float,
+    water: Water,
+    stated: Stated,
+    times: Times,
+    pooled: GhostParameters | None,
 ) -> GhostParameters:
-    p, *motion = (sensor.tiles.with_fx() for sensor in sensors.values())
-    spectra = local_spectra(p, motion, sensors["p"].noise.ambient, period, water.vel)
-    found = estimate_ghosts(spectra, period, water, depth, source, both)
-    if motion and not found.calibration:
-        found = found._replace(calibration=rough_calibration(p.record, motion[0].record, period))
-    return with_shallow_source(found) if both and source is None else found
+    spectra = _spectra(sensors, period, water, times)
+    found = (
+        refine_ghosts(spectra, period, water, stated, pooled)
+        if pooled
+        else estimate_ghosts(spectra, period, water, stated)
+    )
+    if "vz" not in sensors:
+        return found._replace(calibration=None)
+    p, vz = (sensors[name].tiles.record for name in ("p", "vz"))
+    return found._replace(calibration=found.calibration or rough_calibration(p, vz, period))
 
 
 def _pressure_alone(
@@ -129,7 +180,7 @@ def _pressure_alone(
 ) -> tuple[Operator, GhostParameters]:
     depths, envelope = np.asarray(found.depths), Envelope(design.p, design.period, waves.tiling)
     ghosts = TileGhosts(waves.plane, depths, source=source)
-    if found.confidence >= SURE and source is None and (sea := unknown_sea(waves, p, envelope, ghosts)):
+    if found.confidence >= SURE_OF_WAVES and source is None and (sea := unknown_sea(waves, p, envelope, ghosts)):
         ghosts = ghosts.at(float(depths.mean()))
         found = found._replace(depths=ghosts.depth + np.interp(design.p.x, sea.axes[0].values, sea.data), is_rough=True)
         upgoing = inverse_under(sea, waves, p, ghosts, preserve)

@@ -1,10 +1,12 @@
 """What the automatic method tells its user about a gather."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from deghost.estimation.depth import agrees
-from deghost.estimation.ghost_parameters import GhostParameters
-from deghost.gather import Depth
+from deghost.estimation.ghost_parameters import GhostParameters, Stated
+from deghost.gather import Array, Depth
 from deghost.messages import note
 from deghost.physics.ghost import ghost_delay
 from deghost.physics.water import Water
@@ -12,8 +14,38 @@ from deghost.physics.water import Water
 LEVEL_WITHIN = 0.07  # Depths that differ by less than this share are told as one.
 
 
-def summarize(found: GhostParameters, depth: Depth | None, source: float | None, both: bool, water: Water) -> str:
+STATUS = {
+    "found": "at the depth found",
+    "overridden": "with the stated depth overruled",
+    "stated": "at the stated depth",
+    "separated": "separated without a ghost",
+    "passed": "passed through",
+    "source stays": "with the source's ghost left in",
+    "source overridden": "with the stated source depth overruled",
+}
+
+
+class Outcome(NamedTuple):
+    """A row of the log. Depths are in m, and 0 where none was used. `noise` is an RMS in the input's unit."""
+
+    status: str
+    depth: float = 0.0
+    shallowest: float = 0.0
+    deepest: float = 0.0
+    source_depth: float = 0.0
+    confidence: float = 0.0
+    vz_scale: float = 0.0
+    noise: float = 0.0
+    repairs: str = ""
+    is_as_stated: bool = True
+
+    def at(self, depths: Array) -> "Outcome":
+        return self._replace(depth=float(depths.mean()), shallowest=float(depths.min()), deepest=float(depths.max()))
+
+
+def summarize(found: GhostParameters, stated: Stated, water: Water) -> tuple[str, Outcome]:
     """One line, which is also noted. A program prints the first of each kind."""
+    depth, source, both = stated
     parts = [_cable(found, depth, water)]
     if both and found.depths is not None:
         parts.append(_source(found, source))
@@ -26,7 +58,12 @@ def summarize(found: GhostParameters, depth: Depth | None, source: float | None,
     texts, kinds = zip(*parts, strict=True)
     summary = "; ".join(texts)
     note(summary, topic=" ".join(kinds))
-    return summary
+    outcome = Outcome("; ".join(STATUS[kind] for kind in kinds if kind in STATUS), confidence=float(found.confidence))
+    return summary, outcome._replace(
+        source_depth=float(found.source or 0) * (both and found.depths is not None),
+        vz_scale=float(found.calibration.factor) if found.calibration else 0.0,
+        is_as_stated=found.depths is None or (depth is not None and bool(np.all(found.depths == depth))),
+    )
 
 
 def _cable(found: GhostParameters, stated: Depth | None, water: Water) -> tuple[str, str]:

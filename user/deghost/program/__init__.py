@@ -14,7 +14,8 @@ gc.set_threshold(50_000)  # Imports make many objects and no garbage; collecting
 
 from deghost.program.designs import design, design_then_apply, design_vy, design_vz
 from deghost.program.launch import main
-from deghost.program.opening import gathers, gathers_or_profile, sections, spreads
+from deghost.program.marks import mark
+from deghost.program.opening import gathers, gathers_or_profile, gathers_to_inspect, sections, spreads
 from deghost.program.options import (
     cable_check,
     cable_depth,
@@ -36,7 +37,7 @@ from deghost.program.options import (
 )
 from deghost.program.parameters import REQUIRED, Par
 from deghost.program.profiles import Profile
-from deghost.program.sides import ghost_depths, source_depth
+from deghost.program.sides import ghosts_and_output, source_depth
 
 __all__ = [
     "Par",
@@ -52,9 +53,11 @@ __all__ = [
     "direct_wave",
     "gathers",
     "gathers_or_profile",
+    "gathers_to_inspect",
     "ghost_depth",
-    "ghost_depths",
+    "ghosts_and_output",
     "main",
+    "mark",
     "merge",
     "moveout",
     "optional_crossline_velocity",

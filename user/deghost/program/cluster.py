@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 from deghost import __version__
 from deghost.messages import InputError
+from deghost.program.loop import Killed
 
 T = TypeVar("T")
 
@@ -121,7 +122,7 @@ class Cluster:
                         self._await_workers()
                 return future.result()
         except self._distributed.KilledWorker:
-            raise InputError("one gather keeps killing Dask workers; give them more memory") from None
+            raise Killed("it keeps killing Dask workers; give them more memory") from None
 
     def close(self) -> None:
         with suppress(OSError, asyncio.CancelledError):

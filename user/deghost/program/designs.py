@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from deghost.gather import Depth, Gather
-from deghost.messages import InputError
+from deghost.gather import Depth, Gather, is_dead
+from deghost.messages import InputError, tally
 from deghost.program import tables
 from deghost.program.feeds import Feed
 from deghost.program.options import downward, particle_velocity
 from deghost.program.parameters import Par
 from deghost.program.survey import Survey
+
+ONLY_WITH_VZ = ("vz", "design_vz", "merge", "method", "wiener", "p_noise", "vz_noise")
 
 
 def design(par: Par, survey: Survey, depth_key: str = "depth") -> dict[str, Any]:
@@ -34,7 +36,7 @@ def design(par: Par, survey: Survey, depth_key: str = "depth") -> dict[str, Any]
 def design_vz(par: Par, survey: Survey) -> Feed | None:
     path = par.string("designvz")  # the Vz that goes with design=
     _require_pair(par, "vz", path)
-    return downward(par, survey, path, checked=False, tag="designvz") if path else None
+    return downward(par, survey, path, checked=False, tag="designvz", may_be_dead=True) if path else None
 
 
 def design_vy(par: Par, survey: Survey) -> Feed | None:
@@ -60,7 +62,19 @@ def design_then_apply(design_operator: Callable[..., Any]) -> Callable[..., Any]
     return partial(_result, design_operator)
 
 
-def _result(
+def _result(design_operator: Callable[..., Any], p: Gather, **arguments: Any) -> Any:
+    pairs = (arguments.get("vz"), p), (arguments.get("design_vz"), arguments.get("design"))
+    if any(vz and is_dead(vz, own) for vz, own in pairs):  # type: ignore[arg-type]
+        from deghost.methods.pressure.flat_sea import design_deghosting as design_operator
+
+        if arguments["depth"] is None:
+            raise InputError("all of Vz is dead, and P alone needs the cable's depth; give depth= in m")
+        arguments = {key: value for key, value in arguments.items() if key not in ONLY_WITH_VZ}
+        tally("took P alone on", {"gather": 1})
+    return design_and_apply(design_operator, p, **arguments)[1]
+
+
+def design_and_apply(
     design_operator: Callable[..., Any],
     p: Gather,
     *,
@@ -72,8 +86,9 @@ def _result(
     **options: Any,
 ) -> Any:
     if design is None:
-        return design_operator(p, depth=depth, **options).own_field()
+        operator = design_operator(p, depth=depth, **options)
+        return operator, operator.own_field()
     vz, motion = options.get("vz"), {name: own for name, own in (("vz", design_vz), ("vy", design_vy)) if own}
     operator = design_operator(design, depth=depth if design_depth is None else design_depth, **options | motion)
     is_own = depth is not None and (design_depth is None or np.any(np.not_equal(depth, design_depth)))
-    return operator(p, vz, depth=depth if is_own else None)
+    return operator, operator(p, vz, depth=depth if is_own else None)

@@ -5,17 +5,16 @@ import os
 import pickle
 import signal
 import socket
-import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from io import BufferedRWPair
 from queue import SimpleQueue
+from threading import Lock
 from typing import NoReturn, TypeVar
 
 import cloudpickle
 
-from deghost.messages import InputError
-from deghost.program.loop import ThreadPool
+from deghost.program.loop import Killed, ThreadPool
 from deghost.transforms.parallel import THREADS
 
 T = TypeVar("T")
@@ -32,31 +31,40 @@ class ForkPool(ThreadPool):
         super().__init__(threads, jobs)
         self._children: list[int] = []
         self._idle: SimpleQueue[BufferedRWPair] = SimpleQueue()
-        parent = os.getpid()
+        self._forking, self._is_closed = Lock(), False
         for _ in range(self.workers):
-            ours, theirs = _link()
+            self._idle.put(self._fork())
+
+    def _fork(self) -> BufferedRWPair:
+        # One at a time, or a worker would hold another's end of its link open, and hide that one's death.
+        with self._forking:
+            (ours, theirs), parent = _link(), os.getpid()
             if not (child := os.fork()):
                 _serve(theirs, parent, self.threads_per_job)
             theirs.close()
             self._children.append(child)
-            self._idle.put(ours)
+        return ours
 
     def _run(self, job: Callable[[], T]) -> T:
+        """A job whose worker is killed is tried once more, on a new one."""
         link = self._idle.get()
         try:
-            _send(job, link)
-            result, failure = pickle.load(link)
-        except (EOFError, OSError, pickle.UnpicklingError):
-            raise InputError(
-                "a worker process was killed, most likely for lack of memory; use fewer threads="
-            ) from None
+            for _ in range(2):
+                try:
+                    _send(job, link)
+                    return pickle.load(link)
+                except (EOFError, OSError, pickle.UnpicklingError):
+                    with suppress(OSError):
+                        link.close()
+                    if self._is_closed:
+                        break
+                    link = self._fork()
+            raise Killed("its worker process was killed twice, most likely for lack of memory; use fewer threads=")
         finally:
             self._idle.put(link)
-        if failure:
-            raise failure
-        return result
 
     def close(self) -> None:
+        self._is_closed = True
         super().close()
         for child in self._children:
             with suppress(ProcessLookupError, ChildProcessError):
@@ -87,11 +95,7 @@ def _serve(link: BufferedRWPair, parent: int, threads: int) -> NoReturn:
         THREADS.set(threads)
         while os.getppid() == parent:
             job = pickle.load(link)
-            try:
-                reply: tuple[object, Exception | None] = job(), None
-            except Exception as failure:
-                failure.add_note(traceback.format_exc())
-                reply = None, failure
+            reply = job()
             _send(reply, link)
     finally:
         os._exit(1)

@@ -60,6 +60,7 @@ def _fail(program: str, par: Par | None, failure: BaseException) -> NoReturn:
         raise failure
     message, status = _explain(failure)
     if message:
+        message += f"; {par.kept}" if par and par.kept else ""
         with suppress(OSError):
             print(f"{program}: {' '.join(message.split())}", file=sys.stderr, flush=True)
     os._exit(status)  # Gathers that are still running are of no use, so don't wait for their threads.

@@ -25,6 +25,8 @@ class Layout:
     stored_axis: Axis | None = None
     first_channel: int = 0
     ends_cable: bool = True
+    shot_and_cable: tuple[int, int] | None = None
+    """Counted from 0, where trace headers tell them and the axes do not."""
 
     @property
     def channels(self) -> slice:

@@ -8,10 +8,15 @@ from importlib.util import find_spec
 from typing import Any, Protocol, TypeVar
 
 from deghost.files.header import parse_number
+from deghost.messages import InputError
 from deghost.program.parameters import Par
 from deghost.transforms.parallel import THREADS
 
 T = TypeVar("T")
+
+
+class Killed(InputError):
+    """A job has cost its worker's life each time that it was tried."""
 
 
 class Pool(Protocol):
@@ -73,17 +78,15 @@ def thread_count(par: Par) -> int:
     return threads or max(int(ambient or cores or 1), 1)
 
 
-def in_order(pool: Pool, jobs: Iterable[Callable[[], T]]) -> Iterator[T]:
+def in_order(pool: Pool, jobs: Iterable[Callable[[], T]]) -> Iterator[Callable[[], T]]:
+    """For each job, the function that waits for its result."""
     waiting: deque[Callable[[], T]] = deque()
-    try:
-        for job in jobs:
-            waiting.append(pool.submit(job))
-            if len(waiting) >= pool.width:
-                yield waiting.popleft()()
-        while waiting:
-            yield waiting.popleft()()
-    finally:
-        pool.close()
+    for job in jobs:
+        waiting.append(pool.submit(job))
+        if len(waiting) >= pool.width:
+            yield waiting.popleft()
+    while waiting:
+        yield waiting.popleft()
 
 
 def with_progress(items: Iterable[T], program: str, total: int | None, verbose: bool = False) -> Iterable[T]:

@@ -20,9 +20,15 @@ def settings(par: Par) -> Settings:
     return Settings(threads, scheduler, verbose, nonfinite == "dead")
 
 
+def writing_settings(par: Par) -> Settings:
+    bad = par.string("badgather", "stop")  # [stop,pass,zero] what to do with a gather that cannot be processed
+    resume = par.string("resume")  # the partial result that a failed run kept, to go on from
+    return settings(par)._replace(bad_gather=bad, resume=resume)
+
+
 def shot_settings(par: Par) -> Settings:
     mute = par.float("mute")  # [0..10] seconds to mute from the direct arrival on, by the stated offsets
-    return settings(par)._replace(mute=mute)
+    return writing_settings(par)._replace(mute=mute)
 
 
 def method_settings(par: Par) -> Settings:
@@ -37,11 +43,20 @@ def gathers(par: Par) -> Survey:
 
 def gathers_or_profile(par: Par) -> Survey:
     """For a program that repairs its records itself."""
+    return _cables_or_profile(par, shot_settings(par))
+
+
+def gathers_to_inspect(par: Par) -> Survey:
+    mute = par.float("mute")  # [0..10] seconds to mute from the direct arrival on, by the stated offsets
+    return _cables_or_profile(par, settings(par)._replace(mute=mute))
+
+
+def _cables_or_profile(par: Par, options: Settings) -> Survey:
     section = par.bool("section")  # each trace is its own shot, as in a profile or a stack; else as the header says
-    options, file = shot_settings(par), par.files.input()
-    if TRUTH.get(file.header.string("section").lower()) if section is None else section:
-        return Profile(par, options, file)
-    return _cables(par, options, file, "dx= in m, tfile= or section=y")
+    file = par.files.input()
+    if not (TRUTH.get(file.header.string("section").lower()) if section is None else section):
+        return _cables(par, options, file, "dx= in m, tfile= or section=y")
+    return Profile(par, options._replace(is_profile=True), file)
 
 
 def _cables(par: Par, options: Settings, file: Input, cure: str) -> Survey:
@@ -74,7 +89,7 @@ def spreads(par: Par, cure: str = "use a 2D program such as sfpzsum") -> Survey:
 
 def sections(par: Par, is_stacked: Callable[[Header], bool] | None = None) -> Survey:
     """Traces in time, with axis 2 taken as it is. So is axis 3, if the header shows that it `is_stacked`."""
-    options, file = settings(par), par.files.input()
+    options, file = writing_settings(par), par.files.input()
     others = [file.header.axis(index) for index in ((2, 3) if is_stacked and is_stacked(file.header) else (2,))]
     time = units.in_seconds(file.header.axis(1), file.name)
     return Survey(par, options, file, (time, *(axis._replace(d=axis.d or 1.0) for axis in others)))

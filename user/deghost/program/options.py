@@ -4,12 +4,14 @@ import os
 from typing import Any
 
 from deghost.files import units
+from deghost.gather import Gather, is_dead
 from deghost.messages import InputError
 from deghost.methods.dual_sensor.merge import Merge
 from deghost.physics.water import Water
 from deghost.program import tables
 from deghost.program.feeds import Feed, Recipe, known
 from deghost.program.layout import Layout
+from deghost.program.marks import mark
 from deghost.program.parameters import REQUIRED, Par
 from deghost.program.survey import Survey
 
@@ -85,12 +87,13 @@ def ghost_depth(par: Par, survey: Survey) -> float | Feed:
     return Feed(from_headers)
 
 
-def output_field(par: Par, survey: Survey) -> dict[str, Any]:
+def output_field(par: Par, survey: Survey, side: str = "receiver") -> dict[str, Any]:
     """Read this after the depth, which a datum replaces in the output's header."""
     mode = par.string("mode", "up")  # [up,down,total] which pressure field to write
     datum = par.float("datum")  # [0..1000] depth of the output in m; else the cable's
     if datum is not None:
         put_depth(survey, datum)
+    mark(survey, side, is_gone=mode == "up")
     return {"mode": mode, "datum": datum}
 
 
@@ -135,25 +138,34 @@ def particle_velocity(par: Par, survey: Survey, path: str, tag: str) -> Feed:
     return feed.then(lambda gather, _: gather / impedance) if sensor == "pressure" else feed
 
 
-def downward(par: Par, survey: Survey, path: str, checked: bool = True, tag: str = "vz") -> Feed:
+def downward(
+    par: Par, survey: Survey, path: str, checked: bool = True, tag: str = "vz", may_be_dead: bool = False
+) -> Feed:
     from deghost.estimation.vz_check import check_vz
 
     up = par.bool("vzup", False)  # positive Vz points up
     recorded, medium = particle_velocity(par, survey, path, tag), survey.water
     feed = recorded.then(lambda gather, _: gather * -1) if up else recorded
+    feed = feed if may_be_dead else feed.then(_alive)
     inspected = feed.then(lambda vz, p: check_vz(p, vz, medium))
     return Feed(lambda layout: (inspected if checked and layout.index < CHECKED_GATHERS else feed).next(layout))
 
 
-def vertical_velocity(par: Par, survey: Survey) -> Feed:
+def _alive(vz: Gather, p: Gather) -> Gather:
+    if is_dead(vz, p):
+        raise InputError("all of Vz is dead; use sfautodeghost, sfpzsum or sfodg, which then take P alone")
+    return vz
+
+
+def vertical_velocity(par: Par, survey: Survey, may_be_dead: bool = False) -> Feed:
     """Read the water first: it scales the sensor."""
     path = par.string("vz", REQUIRED)  # vertical particle velocity, positive down, on the pressure's grid
-    return downward(par, survey, path)
+    return downward(par, survey, path, may_be_dead=may_be_dead)
 
 
 def optional_vertical_velocity(par: Par, survey: Survey, checked: bool = True) -> Feed | None:
     path = par.string("vz")  # vertical particle velocity, positive down, on the pressure's grid
-    return downward(par, survey, path, checked) if path else None
+    return downward(par, survey, path, checked, may_be_dead=not checked) if path else None
 
 
 def crossline_velocity(par: Par, survey: Survey) -> Feed:

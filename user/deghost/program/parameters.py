@@ -58,15 +58,15 @@ class Par:
     def __init__(self, doc: Manual, arguments: Sequence[str]) -> None:
         self.program = doc.name
         self._declared = doc.parameters
-        self._given = parse_arguments(arguments)
-        self.dry_run = TRUTH.get(self._given.get("--dryrun", "n"), False)
+        self.given = parse_arguments(arguments)
+        self.dry_run = TRUTH.get(self.given.get("--dryrun", "n"), False)
         """sfomp asks for a run that only has to get as far as the header."""
+        self.kept = ""
+        """What the message of a failure adds about the results so far."""
         self._said: set[str] = set()
         self._tallies: dict[str, Counter[str]] = {}
-        self.files = Workspace(
-            doc.name, self._given.get("datapath"), self._given.get("out") or self._given.get("--out")
-        )
-        for key in self._given:
+        self.files = Workspace(doc.name, self.given.get("datapath"), self.given.get("out") or self.given.get("--out"))
+        for key in self.given:
             if key not in self._declared and key not in AMBIENT and not key.startswith("_"):
                 from difflib import get_close_matches
 
@@ -77,7 +77,7 @@ class Par:
                 )
 
     def has(self, key: str) -> Flag:
-        return key in self._given
+        return key in self.given
 
     def say_totals(self) -> None:
         for what, counts in self._tallies.items():
@@ -136,7 +136,7 @@ class Par:
         return default if text is None else TRUTH[text.lower()]
 
     def _text(self, key: str, default: object) -> str | None:
-        text = self._given.get(key)
+        text = self.given.get(key)
         if text == "":
             raise InputError(f"{key}= has no value; give one, with no blank after =")
         if text is None and default is REQUIRED:

@@ -1,13 +1,15 @@
 """Standard input as a profile of any length, taken in blocks of traces."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
 
 from deghost.files import units
+from deghost.files.header import Header
 from deghost.files.rsf_input import Input
+from deghost.files.rsf_output import Output
 from deghost.gather import Axis, Panel
 from deghost.program.layout import Layout
 from deghost.program.parameters import Par
@@ -36,19 +38,22 @@ class Profile(Survey):
         for line, block in product(range(self._lines), self._blocks):
             yield Layout(line, (self.axes[0], block), stored_axis=stored, first_channel=round(block.o) - 1)
 
-    def process(
-        self, method: Callable[..., Any], /, extras: dict[str, str | None] | None = None, **arguments: Any
-    ) -> None:
-        """The `extras` have one value for each trace."""
-        wanted = {field: path for field, path in (extras or {}).items() if path}
-        main, *others = (self.par.files.output(path) for path in (None, *wanted.values()))
-        main.begin(self.header)
-        sinks = [Sink(output, self.header, self.axes, self.outer_axes) for output in others]
-        for sink in sinks:
-            sink.write(Panel(np.empty(0), (self.file.header.axis(2),)))
-        for result in self.results(method, **arguments):
-            main.write(result[0].data)
-            for output, field in zip(others, wanted, strict=True):
-                output.write(np.broadcast_to(getattr(result, field).data, result[0].nx))
-            if self.par.dry_run:
-                break
+    def _sink(self, path: str | None, is_complete: bool) -> Sink:
+        """Results other than the main one have one value for each trace."""
+        output, axis = self.par.files.output(path), self.file.header.axis(2)
+        return TraceSink(output, self.header, self.axes, self.outer_axes, (axis,) if path else ())
+
+    def _joined(self, sections: list[tuple[Layout, Panel]], is_main: bool) -> Panel:
+        layout, panel = sections[0]
+        return panel if is_main else Panel(np.broadcast_to(panel.data, layout.traces), ())
+
+
+class TraceSink(Sink):
+    """Its blocks differ in size. If they have one value for each trace, the file has the `axes` of those."""
+
+    def __init__(self, output: Output, header: Header, inner: Any, outer: Any, axes: tuple[Axis, ...]) -> None:
+        super().__init__(output, header, inner, outer)
+        self._axes, self.is_by_trace = axes, bool(axes)
+
+    def _describe(self, _: Sequence[Axis]) -> None:
+        super()._describe(self._axes)

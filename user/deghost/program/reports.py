@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from deghost.gather import Gather
 from deghost.messages import InputError
+from deghost.program.line_log import read_log
 from deghost.program.profiles import Profile
 from deghost.program.survey import Survey
 from deghost.qc.false_energy import FalseEnergy, false_energy
@@ -24,22 +25,28 @@ class Request(NamedTuple):
     number: int | None
     title: str
     gained: bool
+    log: str | None = None
 
 
 def write_report(survey: Survey, request: Request, after: Any, truth: Any, **geometry: Any) -> None:
     """`after` and `truth` are feeds. `geometry` is what `inspect_shot` takes, and a section has none."""
     from deghost.qc.line_report import line_report
 
+    used = read_log(survey.par, request.log) if request.log else []
+    if request.log and survey.count not in (None, len(used)):
+        raise InputError(f"log={request.log} has {len(used)} rows for {survey.count} gathers; give the log of this run")
     output = survey.par.files.destination()
     named = (path.suffix[1:].lower() for path in output.paths)
     kind = request.kind or next((name for name in named if name in FORMATS), "png")
     inspect = inspect_section if isinstance(survey, Profile) else inspect_shot
     if kind == "html":
         shots = _warning(survey, enumerate(survey.results(inspect, after=after, water=survey.water, **geometry), 1))
-        report = line_report(shots, request.title, survey.water, request.gained)
+        report = line_report(shots, request.title, survey.water, request.gained, used)
         output.write_bytes(report.encode(errors="replace"))
         return
 
+    if used:
+        survey.par.say("only the page shows the log; give format=html")
     # Every gather is checked for false energy, unless one was asked for.
     glances = enumerate(survey.results(_glance, after=after, truth=truth, **geometry), 1)
     checked = _warning(survey, islice(glances, request.number - 1, request.number) if request.number else glances)

@@ -6,18 +6,17 @@ from deghost.messages import InputError
 from deghost.program.designs import design
 from deghost.program.feeds import Feed, Recipe, known
 from deghost.program.layout import Layout
-from deghost.program.options import cable_depth, ghost_depth, header_depth
+from deghost.program.options import cable_depth, ghost_depth, header_depth, output_field
 from deghost.program.parameters import Par
 from deghost.program.survey import Survey
 
 
-def ghost_depths(par: Par, survey: Survey) -> dict[str, Any]:
-    """`depth`, with both ghosts `source_depth`, and what `design` gives."""
+def ghosts_and_output(par: Par, survey: Survey) -> dict[str, Any]:
+    """`depth`, with both ghosts `source_depth`, and what `design` and `output_field` give."""
     side = par.string("side", "receiver")  # [receiver,source,both] whose ghost; for source, depth= is the source's
-    if side != "both":
-        return {"depth": ghost_depth(par, survey), **design(par, survey, "sdepth" if side == "source" else "depth")}
-    depths = {"depth": cable_depth(par, survey), "source_depth": source_depth(par, survey, is_needed=True)}
-    return depths | design(par, survey)
+    depths = {"depth": ghost_depth(par, survey) if side != "both" else cable_depth(par, survey)}
+    depths |= {"source_depth": source_depth(par, survey, is_needed=True)} if side == "both" else {}
+    return depths | design(par, survey, "sdepth" if side == "source" else "depth") | output_field(par, survey, side)
 
 
 def source_depth(par: Par, survey: Survey, is_needed: bool = False) -> float | Feed:

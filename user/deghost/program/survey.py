@@ -2,24 +2,29 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
+from contextlib import closing
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from deghost.conditioning.mutes import mute_direct
+from deghost.conditioning.mutes import mute_direct, mute_start
 from deghost.files import units
 from deghost.files.backend import use_m8r
 from deghost.files.rsf_input import Input, require_gather_size
 from deghost.gather import Array, Axis, Gather, Panel
-from deghost.messages import InputError, collect_notes
+from deghost.messages import InputError
 from deghost.physics.water import SEAWATER, Water
 from deghost.program.feeds import Feed, Recipe, Record, finite_traces
 from deghost.program.layout import Layout
-from deghost.program.loop import NoPool, Pool, ThreadPool, can_fork, in_order, with_progress
+from deghost.program.loop import Killed, NoPool, Pool, ThreadPool, can_fork, in_order, with_progress
+from deghost.program.outputs import Outputs, Watcher
 from deghost.program.parameters import Par
+from deghost.program.partial import MAIN, Partial
+from deghost.program.pooling import Place, Pooling, places_on_axes
 from deghost.program.results import Sink
+from deghost.program.tasks import Done, Task
 
 
 class Settings(NamedTuple):
@@ -29,13 +34,18 @@ class Settings(NamedTuple):
     zero_nonfinite: bool
     mute: float | None = None
     repair: bool = False
+    bad_gather: str = "stop"
+    resume: str | None = None
+    is_profile: bool = False
 
     def condition(self, water: Water, gather: Gather) -> Gather:
         if self.repair:
             from deghost.conditioning.repair import repaired_cables
 
             gather = repaired_cables(gather, water)
-        return gather if self.mute is None else mute_direct(gather, self.mute, water=water)
+        if self.mute is None:
+            return gather
+        return mute_start(gather, self.mute) if self.is_profile else mute_direct(gather, self.mute, water=water)
 
 
 class Survey:
@@ -135,30 +145,65 @@ class Survey:
         self._remote = not use_m8r()
         return ForkPool(self.options.threads, self.count)
 
+    def _tasks(self, arguments: dict[str, Any], failures: list[InputError]) -> Iterator[Task]:
+        """A fault in reading ends them, and waits in `failures` until the gathers before it are done."""
+        number = 0
+        try:
+            for layout in self.layouts():
+                record = self._record(self.file, layout)
+                recipes = {name: value.next(layout) for name, value in arguments.items() if isinstance(value, Feed)}
+                yield Task(number, record, self._condition(), recipes)
+                number += layout.ends_cable
+        except InputError as failure:
+            failures.append(failure)
+
+    def _place_of(self) -> Callable[[Layout], Place]:
+        on_axes = places_on_axes([] if self.has_trace_headers else self.outer_axes())
+
+        def place(layout: Layout) -> Place:
+            shot, cable = layout.shot_and_cable or on_axes(layout.index)
+            return Place(shot, (cable, layout.first_channel, layout.axes[0].d))
+
+        return place
+
     def _run(
-        self, method: Callable[..., Any], finish: Callable[..., Any], arguments: dict[str, Any]
-    ) -> Iterator[list[tuple[Layout, Any]]]:
-        """For each gather, the results of its evenly spaced sections. Most have one."""
-        waiting: deque[Layout] = deque()
+        self,
+        method: Callable[..., Any],
+        finish: Callable[..., Any],
+        arguments: dict[str, Any],
+        pooling: Pooling | None = None,
+        first: tuple[int, int] = (0, 0),
+    ) -> Iterator[Done]:
+        """`first` has the numbers of the first gathers to look at, and to work on."""
+        method = partial(method, **{name: value for name, value in arguments.items() if not isinstance(value, Feed)})
+        waiting, failures = deque[Task](), list[InputError]()
 
-        def job(layout: Layout) -> Callable[[], tuple[Any, list[tuple[str, str]]]]:
-            waiting.append(layout)
-            record = self._record(self.file, layout)
-            recipes = {name: value.next(layout) for name, value in arguments.items() if isinstance(value, Feed)}
-            fixed = {name: value for name, value in arguments.items() if name not in recipes}
-            return partial(_one_gather, partial(method, **fixed), record, self._condition(), recipes, finish)
+        def job(task: Task) -> Callable[[], tuple[Any, list[tuple[str, str]]]]:
+            waiting.append(task)
+            return partial(task.run, method, finish)
 
-        def whole_gathers() -> Iterator[list[tuple[Layout, Any]]]:
-            sections = []
-            for result, notes in in_order(self._pool(), map(job, self.layouts())):
+        def whole_gathers(pool: Pool) -> Iterator[Done]:
+            tasks: Iterator[Task] = (task for task in self._tasks(arguments, failures) if task.number >= first[0])
+            tasks = pooling.attach(tasks, self._place_of(), pool) if pooling and self.count != 1 else tasks
+            sections, results = [], []
+            for wait in in_order(pool, (job(task) for task in tasks if task.number >= first[1])):
+                try:
+                    result, notes = wait()
+                except Killed as failure:
+                    result, notes = failure, []
                 for text, topic in notes:
                     self.par.say(text, topic)
-                sections.append((layout := waiting.popleft(), result))
-                if layout.ends_cable:
-                    yield sections
-                    sections = []
+                sections.append(waiting.popleft())
+                results.append(result)
+                if sections[-1].layout.ends_cable:
+                    yield Done(sections, results, next((own for own in results if isinstance(own, Exception)), None))
+                    sections, results = [], []
+            if failures:
+                raise failures[0]
 
-        yield from with_progress(whole_gathers(), self.par.program, self.count, self.options.verbose)
+        with closing(self._pool()) as pool:
+            count = self.count and self.count - first[1]
+            yield from with_progress(whole_gathers(pool), self.par.program, count, self.options.verbose)
 
     def _longest(self, sections: list[tuple[Layout, Any]]) -> Any:
         if len(sections) > 1:
@@ -185,42 +230,66 @@ class Survey:
 
     def results(self, method: Callable[..., Any], /, **arguments: Any) -> Iterator[Any]:
         """method(gather, **arguments) for each gather, with feeds replaced by their values for it."""
-        return map(self._longest, self._run(method, lambda result, *_: result, arguments))
+        gathers = self._run(method, lambda result, *_: result, arguments)
+        return (self._longest(done.checked(self.count != 1)) for done in gathers)
 
     def process(
-        self, method: Callable[..., Any], /, extras: dict[str, str | None] | None = None, **arguments: Any
+        self,
+        method: Callable[..., Any],
+        /,
+        extras: dict[str, str | None] | None = None,
+        *,
+        watcher: Watcher | None = None,
+        pooling: Pooling | None = None,
+        complete: Container[str] = (),
+        **arguments: Any,
     ) -> None:
         """Write the results to standard output.
 
         A method may return a named tuple: its first field is the result, and `extras` names files for other fields.
+        In those that are to be `complete`, a gather's zeros give way to its neighbour's values.
         """
-        wanted = {field: path for field, path in (extras or {}).items() if path}
-        outputs = [self.par.files.output(path) for path in (None, *wanted.values())]
+        wanted, first = {field: path for field, path in (extras or {}).items() if path}, (0, 0)
+        earlier = Partial(self.par, self.options.resume, self.file.size) if self.options.resume else None
+        sinks = {field: self._sink(path, field in complete) for field, path in {MAIN: None, **wanted}.items()}
+        outputs = Outputs(self.par, sinks, self._joined, self.options.bad_gather, watcher)
+        if earlier:
+            first, again = self._resumed(earlier.gathers, pooling.reach if pooling else 0)
+            outputs.resume(earlier, again)
+        gathers = self._run(method, partial(self._finish, tuple(wanted)), arguments, pooling, first)
+        with closing(gathers):  # type: ignore[type-var]
+            outputs.write(gathers, self.count != 1, self.file.size)
+
+    def _sink(self, path: str | None, is_complete: bool) -> Sink:
         inner = self.axes * (not self.has_trace_headers)
-        sinks = [Sink(output, self.header, inner, self.outer_axes, self.follows_geometry) for output in outputs]
-        for sections in self._run(method, partial(_as_panels, tuple(wanted)), arguments):
-            for index, sink in enumerate(sinks):
-                sink.write(self._joined([(layout, panels[index]) for layout, panels in sections], is_main=not index))
-            if self.par.dry_run:
-                break
+        return Sink(
+            self.par.files.output(path), self.header, inner, self.outer_axes, self.follows_geometry, is_complete
+        )
+
+    def _resumed(self, finished: int, reach: int) -> tuple[tuple[int, int], list[list[Layout]]]:
+        """`_run`'s `first`, and the finished gathers to do again: those whose pool the bad one, if mended, joins."""
+        place_of, gathers, sections = self._place_of(), deque[tuple[int, list[Layout]]](), []
+        count = 0
+        for layout in self.layouts():
+            sections.append(layout)
+            if layout.ends_cable:
+                gathers.append((place_of(layout).shot, sections))
+                sections, count = [], count + 1
+                while gathers[0][0] < gathers[-1][0] - 2 * reach:
+                    gathers.popleft()
+                if count > finished:
+                    break
+        *done, (shot, _) = gathers
+        again = [layouts for own, layouts in done if reach and own >= shot - reach]
+        return (finished - len(done), finished - len(again)), again
+
+    @staticmethod
+    def _finish(fields: tuple[str, ...], result: Any, layout: Layout, samples: Array) -> list[Any]:
+        return [*_as_panels(fields, result, layout, samples), getattr(result, "outcome", None)]
 
 
 def _unchanged(gather: Gather) -> Gather:
     return gather
-
-
-def _one_gather(
-    method: Callable[..., Any],
-    record: Record,
-    condition: Callable[[Gather], Gather],
-    recipes: dict[str, Recipe],
-    finish: Callable[..., Any],
-) -> tuple[Any, list[tuple[str, str]]]:
-    with collect_notes() as notes, np.errstate(all="ignore"):
-        gather, samples = record.load()
-        gather = condition(gather)
-        result = method(gather, **{name: recipe(gather) for name, recipe in recipes.items()})
-        return finish(result, record.layout, samples), notes
 
 
 def _as_panels(fields: tuple[str, ...], result: Any, layout: Layout, samples: Array) -> list[Panel]:

@@ -31,8 +31,8 @@ def from_trace_headers(
 
     def layouts() -> Iterator[Layout]:
         indices = count()
-        for shot in line:
-            for cable, first, stop in _cables(shot, tfile.name):
+        for number, shot in enumerate(line):
+            for own, (cable, first, stop) in enumerate(_cables(shot, tfile.name)):
                 index = next(indices)
                 if cable is None:
                     yield Layout(index, (time, Axis(1)), np.full(stop - first, -1))
@@ -41,7 +41,7 @@ def from_trace_headers(
                 slots[cable.traces - first] = cable.channels.slots
                 axes = time._replace(o=round(start + cable.delay, 9)), _channel_axis(cable, dx, line.has_geometry)
                 require_gather_size(axes[1].n * time.n, tfile.name)
-                whole = Layout(index, axes, slots, cable.depths, shot.source_depth)
+                whole = Layout(index, axes, slots, cable.depths, shot.source_depth, shot_and_cable=(number, own))
                 yield from [whole] if cable.channels.is_even or dx else whole.sections(cable.channels.x)
 
     return layouts

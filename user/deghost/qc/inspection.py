@@ -8,7 +8,7 @@ from scipy import fft
 from deghost.conditioning.design import condition
 from deghost.conditioning.gaps import live_channels
 from deghost.conditioning.repair import repair
-from deghost.estimation.ghost_parameters import estimate_ghosts
+from deghost.estimation.ghost_parameters import Stated, estimate_ghosts
 from deghost.estimation.local_spectra import local_spectra
 from deghost.estimation.noise import estimate_noise
 from deghost.gather import Array, Depth, Gather
@@ -60,7 +60,10 @@ def inspect_shot(
     design = condition(repaired, water, fit_direct=True, despike=False)
     tiles = local_waves(design.p, design.period, water).guide.with_fx()
     spectra = local_spectra(tiles, [], estimate_noise(tiles).ambient, design.period, water.vel)
-    reflected, found = design.restore(design.p * 1), estimate_ghosts(spectra, design.period, water, known, source_depth)
+    reflected, found = (
+        design.restore(design.p * 1),
+        estimate_ghosts(spectra, design.period, water, Stated(known, source_depth)),
+    )
     depths, stated = found.depths, None if known is None else float(np.mean(known))
     false, misfits = false_energy(before, after), [np.nan]
     if depths is not None and before.data.any():

@@ -1,12 +1,14 @@
 """One page on a whole line, with the shots that are hardest to trust first."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from deghost.gather import Array, Axis, Panel
+from deghost.messages import numbers
+from deghost.methods.summary import Outcome
 from deghost.operators.faults import Faults
 from deghost.physics.water import Water
 from deghost.qc import page, plots
@@ -72,17 +74,21 @@ def _row(number: int, shot: Inspection) -> Row:
     return Row(name, place, false.decibels, where, shot.misfit, depths, shot.stated, shot.confidence, shot.faults)
 
 
-def line_report(shots: Iterable[Inspection], title: str, water: Water, gained: bool = True) -> str:
-    return page.page(title or "Deghosting report", _sections(Line(shots), water, gained))
+def line_report(
+    shots: Iterable[Inspection], title: str, water: Water, gained: bool = True, used: Sequence[Outcome] = ()
+) -> str:
+    return page.page(title or "Deghosting report", _sections(Line(shots), water, gained, used))
 
 
-def _sections(line: Line, water: Water, gained: bool) -> Iterator[str]:
+def _sections(line: Line, water: Water, gained: bool, used: Sequence[Outcome]) -> Iterator[str]:
     count, called = len(line.rows), "Traces" if line.is_section else "Shot"
     yield from _summary(line)
     if count > 1:
         yield page.tag("h2", "The whole line")
         caption = "Spectra and autocorrelations are under gain, and summed over the near channels of all shots."
         yield page.picture(plots.encoded(_overview(line, water)), caption)
+    if used:
+        yield from _as_logged(line, used)
     yield page.tag("h2", "Worst first" if count > 1 else "Figures")
     if count > 1:
         shown = f"These are the worst {LISTED} of {count}. " * (count > LISTED)
@@ -96,6 +102,29 @@ def _sections(line: Line, water: Water, gained: bool) -> Iterator[str]:
         standing = ", the worst" if index == 1 else ", the best" if index == len(line.samples) else ""
         yield page.tag("h2", f"{called} {row.name}" + standing * (count > 1))
         yield page.picture(plots.encoded(compare(shot, gained=gained, water=water)), f"{summary(shot)}.")
+
+
+def _as_logged(line: Line, used: Sequence[Outcome]) -> Iterator[str]:
+    yield page.tag("h2", "What was used")
+    statuses = [outcome.status for outcome in used]
+    gathers = {
+        own: [index for index, status in enumerate(statuses, 1) if status == own] for own in dict.fromkeys(statuses)
+    }
+    yield page.table(["Outcome", "Count", "Gathers"], ([own, str(len(at)), numbers(at)] for own, at in gathers.items()))
+    figure, axes = plots.grid(1, 2, size=(6.6, 3.3))
+    places, columns = np.arange(1, len(used) + 1), np.array([outcome[1:6] for outcome in used]).T
+    mean, low, high, source = np.where(columns[:4] > 0, columns[:4], np.nan)
+    axes[0].fill_between(places, low, high, alpha=0.25, label="Range along the cable")
+    axes[0].plot(
+        np.arange(1, len(line.rows) + 1),
+        [row.depths.mean() for row in line.rows],
+        "k.",
+        label="This page's own estimate",
+    )
+    depths = {"Cable": mean} | ({"Source": source} if np.isfinite(source).any() else {})
+    plots.curves(axes[0], places, depths, xlabel="Gather", ylabel="Depth (m)", title="Depths used")
+    plots.curves(axes[1], places, {"_": columns[4]}, xlabel="Gather", ylim=(0, 1.05), title="Confidence")
+    yield page.picture(plots.encoded(figure), "From the log. This page's own estimate takes each shot alone.")
 
 
 def _summary(line: Line) -> Iterator[str]:

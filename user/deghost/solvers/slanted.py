@@ -154,7 +154,10 @@ class Slanted:
         gain = smoother.coarsen(gain)
         observed, noise = self._waves.guide.smooth_power[window, ..., : gain.shape[-1]], noise[..., : gain.shape[-1]]
         signal = signal_power([observed], [noise], [gain])
-        spare = np.minimum(noise + TINY + error * signal.mean(axis=1, keepdims=True), most * signal) + DAMPING * signal
+        # Two passes let twice as much through, so the noise counts twice.
+        spare = (
+            2 * np.minimum(noise + TINY + error * signal.mean(axis=1, keepdims=True), most * signal) + DAMPING * signal
+        )
         # Each system is scaled to itself, which keeps its products within single precision.
         scale = 1 / spare.max(axis=(1, 2), keepdims=True)
         signal, spare = (smoother.refine(part * scale, count) for part in (signal, spare))

@@ -39,6 +39,7 @@ def design_deghosting(
     py: float = 0.0,
     fit_direct: bool = True,
     repair: bool = False,
+    section: bool = False,
     tiles: bool = True,
 ) -> Operator:
     """The upgoing part of P or Vz, by dividing out its ghost (Day et al., 2013, equation 7).
@@ -49,6 +50,7 @@ def design_deghosting(
     an imaginary part of `damping` per second (Koene, equation 1-8; Asgedom et al., 2017, equation 6).
 
     With `source_depth`, the source's ghost goes in the same division, at the angle of each wave at the cable.
+    In a `section`, each trace is its own shot, with vertical waves.
     """
     require_choice("method", method, METHODS)
     require_choice("component", component, COMPONENTS)
@@ -56,6 +58,15 @@ def design_deghosting(
         flat_depth(source_depth, "sdepth")
         if mode != "up":
             raise InputError(f"mode={mode} keeps a ghost that side=both removes; leave one of them out")
+    if section:
+        from deghost.estimation.ghost_parameters import Stated
+        from deghost.methods.pressure.profile import design_profile
+
+        if (method, component, mode, datum, tiles) != ("adaptive", "p", "up", None, True):
+            raise InputError(
+                "section=y has only the default filter; leave out method=, component=, mode=, datum= and tiles="
+            )
+        return design_profile(record, Stated(depth, source_depth), water, preserve)[0]
     decay = {"adaptive": DECAY, "regularized": 0.0, "complex": damping * record.nt * record.dt}[method]
     tiles = tiles and method == "adaptive"
     design = condition(record, water, fit_direct=fit_direct, despike=tiles, repair=repair)

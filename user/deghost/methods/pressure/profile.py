@@ -1,11 +1,14 @@
 """A single-channel profile or a stack, in which each trace is its own shot and its waves are vertical."""
 
+import numpy as np
+
 from deghost.conditioning.design import condition_profile
+from deghost.estimation.depth_scores import CERTAIN, STRONG
 from deghost.estimation.envelope import INVERSE_ERROR, Envelope
-from deghost.estimation.ghost_parameters import GhostParameters, estimate_ghosts
-from deghost.estimation.local_spectra import trace_spectra
-from deghost.estimation.noise import known_noise, noise_by_trace
-from deghost.gather import Depth, Gather
+from deghost.estimation.ghost_parameters import GhostParameters, Stated, estimate_ghosts
+from deghost.estimation.local_spectra import LocalSpectra, Times, searched, trace_spectra
+from deghost.estimation.noise import NoiseSpectrum, known_noise, noise_by_trace
+from deghost.gather import Gather
 from deghost.operators.operator import Operator, pass_through
 from deghost.physics.water import Water
 from deghost.solvers.tile_ghosts import TileGhosts
@@ -20,18 +23,36 @@ WINDOW_ERROR = 0.015
 
 
 def design_profile(
-    p: Gather, depth: Depth | None, source: float | None, both: bool, water: Water, preserve: bool
-) -> tuple[Operator, GhostParameters]:
-    """The delay is found trace by trace; the traces share only their wavelet and their noise."""
+    p: Gather, stated: Stated, water: Water, preserve: bool, times: Times | None = None
+) -> tuple[Operator, GhostParameters, NoiseSpectrum]:
+    """The traces share only their wavelet and their noise. With `times`, the delay is sought there, trace by trace."""
     design = condition_profile(p)
     period, tiling = design.period, Tiling.by_trace(p.grid, design.period)
     waves = LocalWaves(plane_waves(tiling, water, 0.0), Tiles(tiling, design.p).with_fx())
     noise = known_noise(noise_by_trace(p / design.restore.unit, period), tiling)
-    found = estimate_ghosts(trace_spectra(waves.guide, noise.ambient, period), period, water, depth, source)
-    cable, source = found.depths, found.source if both else None
+    found = GhostParameters(np.broadcast_to(np.asarray(stated.depth), p.nx), source=stated.source)
+    if times:
+        found = _ghosts(trace_spectra(searched(waves.guide, times), noise.ambient, period), period, water, stated)
+    cable, source, ambient = (
+        found.depths,
+        found.source if stated.both else None,
+        noise.ambient.scaled(design.restore.unit),
+    )
     if cable is None:
-        return pass_through(design), found
+        return pass_through(design), found, ambient
     envelope, errors = Envelope(design.p, period, tiling), noise.by_tile + WINDOW_ERROR * waves.guide.smooth_power
-    ghosts = TileGhosts(waves.plane, cable, source=source)
-    wiener = Wiener(waves, [waves.guide], [errors], ghosts, preserve, envelope.quiet_zones)
-    return Operator(design, wiener, cable, envelope.blend(INVERSE_ERROR, source, preserve)), found
+    wiener = Wiener(
+        waves, [waves.guide], [errors], TileGhosts(waves.plane, cable, source=source), preserve, envelope.quiet_zones
+    )
+    return Operator(design, wiener, cable, envelope.blend(INVERSE_ERROR, source, preserve)), found, ambient
+
+
+def _ghosts(spectra: LocalSpectra, period: float, water: Water, stated: Stated) -> GhostParameters:
+    """A notch that moves with the swell is the cable's. One that stays may be a direct wave's or a second pulse's."""
+    moving = estimate_ghosts(spectra._replace(has_swell=True), period, water, Stated(stated.depth, both=False))
+    if moving.confidence < STRONG / CERTAIN:
+        return estimate_ghosts(spectra, period, water, stated)
+    if stated.both:
+        fixed = estimate_ghosts(spectra, period, water, stated._replace(depth=moving.depths))
+        return moving._replace(source=fixed.source, source_confidence=fixed.source_confidence)
+    return moving

@@ -1,0 +1,88 @@
+"""sfautodeghost on a whole line."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from deghost.estimation.ghost_parameters import Stated
+from deghost.estimation.line import line_starts, pooled_parameters
+from deghost.gather import Axis, Gather, Panel
+from deghost.methods.automatic import design_automatic, scan_shot
+from deghost.methods.summary import Outcome
+from deghost.program import marks
+from deghost.program.designs import design_and_apply
+from deghost.program.feeds import Feed
+from deghost.program.line_log import LineLog
+from deghost.program.pooling import Pooling
+from deghost.program.survey import Survey
+
+
+class Result(NamedTuple):
+    field: Gather
+    depths: Panel
+    confidence: Panel
+    sdepth: Panel
+    outcome: Outcome
+
+
+def deghost_line(
+    survey: Survey, extras: dict[str, str | None], log: str | None, pool: int, side: str, **arguments: Any
+) -> None:
+    """A ghost that the header marks as gone is left alone."""
+    gone = marks.gone(survey) & marks.SIDES[side]
+    sought = marks.SIDES[side] - gone
+    if gone:
+        rest = "only the other is removed" if sought else "it is passed through"
+        survey.par.say(
+            f"the input is marked {marks.KEY}={marks.value_of(gone)}, so {rest}; to override that, put {marks.KEY}=none"
+        )
+    if sought == {"source"}:
+        # It is then the one ghost, as a cable's is on pressure alone.
+        arguments |= {"depth": arguments["source_depth"], "source_depth": None, "vz": None, "vy": None}
+        arguments |= {key: None for key in ("design_vz", "design_vy", "design_depth") if key in arguments}
+    arguments["side"] = "both" if len(sought) == 2 else "receiver"
+    fixed = {key: value for key, value in arguments.items() if not isinstance(value, Feed)}
+    pooling = Pooling(pool, partial(_scan, **fixed), line_starts, partial(_pooled, water=arguments["water"]))
+    survey.process(
+        partial(_deghost, frozenset(sought)),
+        extras,
+        watcher=LineLog(survey, log, sought, extras["depths"]),
+        pooling=pooling if pool > 1 and sought and not arguments["section"] else None,
+        complete=("depths", "sdepth"),
+        **arguments,
+    )
+
+
+def _scan(
+    p: Gather, *, side: str, depth: Any, source_depth: Any, water: Any, fit_direct: bool, times: Any, **own: Any
+) -> Any:
+    """Of the design's records, if there are any."""
+    records = (
+        [own.get(f"design{name}") for name in ("", "_vz", "_vy")]
+        if "design" in own
+        else [p, own.get("vz"), own.get("vy")]
+    )
+    stated = Stated(depth if own.get("design_depth") is None else own["design_depth"], source_depth, side == "both")
+    return scan_shot(*records, stated=stated, water=water, fit_direct=fit_direct, times=times)  # type: ignore[arg-type]
+
+
+def _pooled(scans: list[Any], water: Any) -> Any:
+    with np.errstate(all="ignore"):
+        return pooled_parameters(scans, water)
+
+
+def _deghost(sought: frozenset[str], p: Gather, **arguments: Any) -> Result:
+    zero = Panel(np.zeros(1), (Axis(1),))
+    if not sought:
+        return Result(
+            p, Panel(np.zeros(p.nx), (p.axes[1],)), zero, zero, Outcome("passed through; marked as deghosted")
+        )
+    design, (field, depths, confidence, _) = design_and_apply(design_automatic, p, **arguments)
+    outcome = design.outcome.at(depths.data)
+    if sought == {"source"}:
+        outcome, depths = (
+            outcome.at(np.zeros(1))._replace(source_depth=outcome.depth),
+            depths._replace(data=0 * depths.data),
+        )
+    return Result(field, depths, confidence, zero._replace(data=np.array([outcome.source_depth])), outcome)
