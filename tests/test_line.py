@@ -82,7 +82,7 @@ def test_the_header_and_the_side_files_state_what_was_used(sh):
     assert read_rsf("guns.rsf").ravel() == pytest.approx([float(row["source_depth"]) for row in rows()], rel=1e-4)
     assert float(header["sdepth"]) == pytest.approx(read_rsf("guns.rsf").mean(), rel=1e-3)
     sh("sfghostqc < p.rsf after=up.rsf log=log.csv > line.html")
-    assert "Depths used" in Path("line.html").read_text()
+    assert "What was used" in Path("line.html").read_text()
     sh.refuses("sfghostqc < p.rsf after=up.rsf log=p.rsf > line.html", "no log")
 
 
