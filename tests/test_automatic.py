@@ -65,6 +65,13 @@ def test_a_site_survey_at_a_fifth_of_a_metre(depth, scale, nx):
     assert gained_error(result, raw(depth, nx=nx, scale=scale).up) < -7
 
 
+def test_an_air_gun_that_is_sampled_far_too_finely():
+    time = Axis(8000, 0.00025)
+    earth = stratified_earth(0.4, 2.0, GUN)
+    clean = model_raw_shot(earth, time, Axis(24, 12.5, 150), depth=15.0, source_depth=7.0, wavelet=GUN)
+    assert deghost.auto_deghost(noisy_shot(clean, 15, GUN).p).depths.data == pytest.approx(15, rel=0.03)
+
+
 def test_a_slanted_cable_is_followed_with_one_sensor_or_two():
     slanted, depths = raw((10.0, 18.0), nx=96), np.linspace(10, 18, 96)
     for vz, limit in ((None, -10), (slanted.vz, -22)):

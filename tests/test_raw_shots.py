@@ -153,18 +153,27 @@ GUN = Wavelet("airgun", low=4, high=80)
 
 
 @cache
-def with_direct_wave(seabed, vel=1500.0):
+def with_direct_wave(seabed, vel=1500.0, y=0.0):
     """The reflections alone, and the same with the field of a gun at 6 m and of its image."""
     time, water = Axis(500, 0.004), Water(vel=vel)
     events = [reflection(seabed, vel, 1e-3, water), reflection(seabed + 0.5, 1800, 2e-4, water)]
-    field = model_flat_sea(events, time, CHANNELS, depth=12.0, wavelet=GUN, water=water)
-    f, p, vz = fft.rfftfreq(2000, time.d)[1:], 0, 0
+    field = model_flat_sea(events, time, CHANNELS, depth=12.0, y=y, wavelet=GUN, water=water)
+    f, p, vy, vz = fft.rfftfreq(2000, time.d)[1:], 0, 0, 0
     for below, sign in ((12 - 6, 1), (12 + 6, -1)):
-        r = np.hypot(CHANNELS.values, below)[:, None]
+        r = np.hypot(CHANNELS.values, np.hypot(y, below))[:, None]
         wave = sign * GUN(f) * np.exp(-2j * np.pi * f * r / vel) / r
-        p, vz = p + wave, vz + wave * below / r * (1 + vel / (2j * np.pi * f * r)) / water.impedance
-    p, vz = (field.p.like(fft.irfft(np.pad(part, ((0, 0), (1, 0))))[:, : time.n]) for part in (p, vz))
-    return field, add_noise(field._replace(p=field.p + p, vz=field.vz + vz), snr=60)
+        radial = wave / r * (1 + vel / (2j * np.pi * f * r)) / water.impedance
+        p, vy, vz = p + wave, vy + y * radial, vz + below * radial
+    p, vy, vz = (field.p.like(fft.irfft(np.pad(part, ((0, 0), (1, 0))))[:, : time.n]) for part in (p, vy, vz))
+    return field, add_noise(field._replace(p=field.p + p, vy=field.vy + vy, vz=field.vz + vz), snr=60)
+
+
+@pytest.mark.parametrize("y", [100.0, -250.0, 500.0])
+def test_vy_costs_no_accuracy_on_an_outer_cable_with_the_direct_wave(y):
+    clean, (p, _, vy, vz, _) = with_direct_wave(0.8, y=y)
+    plain = error_db(deghost.separate(p, vz), clean.up, 0)
+    for result in (deghost.pyzsum(p, vy, vz), deghost.cross_ghost(p, vz=vz, vy=vy, depth=12)):
+        assert error_db(result.field, clean.up, 0) < plain - 3
 
 
 @pytest.mark.parametrize("offsets", [{}, {"x0": 0.0}, {"x0": 700.0}, {"dx": -12.5, "x0": 900.0}])

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from deghost.conditioning.direct_wave import find_direct, subtract_direct
+from deghost.conditioning.direct_wave import crossline_offset, find_direct, subtract_direct
 from deghost.conditioning.gaps import dead_channels, design_gap_filling
 from deghost.conditioning.mutes import design_muting, find_live
+from deghost.conditioning.profile_direct import design_direct_removal
 from deghost.conditioning.repair import design_repair
 from deghost.estimation.band import dominant_period, unit_of
 from deghost.gather import Gather, Spread
@@ -45,11 +46,12 @@ def condition_spread(
     return records, Restoration(unit, Live(starts, stops, bool(is_cut.any()))), period
 
 
-def condition_profile(p: Gather) -> DesignRecords:
-    """Each trace is its own shot, so its neighbours tell nothing of it."""
+def condition_profile(p: Gather, fit_direct: bool) -> DesignRecords:
+    """Each trace is its own shot, so none is rebuilt from its neighbours."""
     period, unit, live = dominant_period(p), unit_of(p), find_live(p.data, np.zeros(p.nx, bool))
-    margin = Tiling.by_trace(p.grid, period).margins[1]
-    steps = Conditioning(1 / unit, removals=[] if live is None else [design_muting(p.data, live, margin)])
+    direct = design_direct_removal(p / unit, period) if fit_direct else None
+    muting = live and design_muting(p.data, live, Tiling.by_trace(p.grid, period).margins[1])
+    steps = Conditioning(1 / unit, removals=[step for step in (direct, muting) if step])
     return DesignRecords(p, {"p": steps(p)}, {"p": steps}, Restoration(unit, live), period)
 
 
@@ -80,7 +82,11 @@ def _cable(
         live = find_live(record.data, dead) if name == "p" else live
         if dead.any():
             _run(record, repairs, design_gap_filling(record, dead, tiling))
-        path = find_direct(record, period, water.vel, crossline) if name == "p" and fit_direct else path
+        if name == "p" and fit_direct:
+            path = find_direct(record, period, water.vel, crossline)
+            if not path and (vy := motion.get("vy")):
+                crossline = crossline_offset(record, vy * (water.impedance / unit), period, water.vel)
+                path = find_direct(record, period, water.vel, crossline)
         if path:
             removals.append(subtract_direct(record.data, path))
         if live:

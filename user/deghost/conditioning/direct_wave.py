@@ -45,6 +45,8 @@ class DirectPath(NamedTuple):
     onsets: Array
     amplitudes: Array
     period: float
+    step: int
+    """Between the near channels that are used."""
 
 
 def find_direct(p: Gather, period: float, vel: float, crossline: float = 0.0) -> DirectPath | None:
@@ -54,16 +56,29 @@ def find_direct(p: Gather, period: float, vel: float, crossline: float = 0.0) ->
     along = abs(p.dx) * np.arange(p.nx)
     distances = [np.hypot(p.x, crossline)] if crossline or p.x.min() < 0 < p.x.max() else []
     for distance in [*distances, along, along[::-1]]:
-        path = _follow(p, (distance - distance.min()) / (vel * p.dt), period / p.dt)
+        path = _follow(p, (distance - distance.min()) / (vel * p.dt), period / p.dt, crossline)
         # Beside the source the path is bent as a reflection's is, and only its time tells them apart.
-        if path and not (crossline and abs(p.t0 + p.dt * path.onsets.min() - distances[0].min() / vel) > period):
+        late = p.t0 + p.dt * path.onsets.min() - distances[0].min() / vel if path and crossline else 0.0
+        if path and abs(late) < HEAD_PERIODS * period:
             return path
     return None
 
 
-def _follow(p: Gather, lags: Array, period: float) -> DirectPath | None:
+def crossline_offset(p: Gather, vy: Gather, period: float, vel: float) -> float:
+    """How far to the side the first arrival comes from: its range, times the sine that rho c Vy over P gives."""
+    offsets, samples = [], period / p.dt
+    for channel in np.argsort(p.distance, kind="stable")[: NEAR_CHANNELS // 2]:
+        if onset := _onset(p.data[channel][None], samples):
+            on_p, on_vy = (own.data[channel, onset : onset + round(HEAD_PERIODS * samples)] for own in (p, vy))
+            offsets.append(abs(on_p @ on_vy) / (on_p @ on_p + 1e-30) * vel * p.t[onset])
+    return float(sorted(offsets)[len(offsets) // 2]) if offsets else 0.0
+
+
+def _follow(p: Gather, lags: Array, period: float, crossline: float) -> DirectPath | None:
     """The first arrival, if the near channels have it about `lags` samples after the nearest."""
-    near = np.argsort(lags, kind="stable")[:NEAR_CHANNELS]
+    # Far to the side, neighbours are too equally far from the source to tell this wave from a reflection.
+    step = max(min(round(abs(crossline / p.dx) / NEAR_CHANNELS), p.nx // FITTED_CHANNELS), 1)
+    near = np.argsort(lags, kind="stable")[::step][:NEAR_CHANNELS]
     traces = p.data[near]
     onset = _onset(_cut(traces, np.round(lags[near]).astype(int), p.nt), period)
     if onset is None:
@@ -82,7 +97,7 @@ def _follow(p: Gather, lags: Array, period: float) -> DirectPath | None:
 
     error, sag = 0.0, 0.0
     for zoom in ZOOMS:
-        errors, sags = error + zoom * TRIAL_ERRORS, np.maximum(sag + zoom * SAGS, 0)
+        errors, sags = error + zoom * TRIAL_ERRORS, np.maximum(sag + zoom * SAGS * (not crossline), 0)
         shifts = np.outer(sags - sag, bend[near]), np.outer(lags[near], errors - error)
         row, column = divmod(_stack_power(heads_along(path(error, sag, near)), *shifts).argmax(), len(errors))
         error, sag = errors[column], sags[row]
@@ -101,7 +116,7 @@ def _follow(p: Gather, lags: Array, period: float) -> DirectPath | None:
     distances, levels = np.log(spreading[near][alike]), np.log(heads[alike] @ wavelet)
     distances -= distances.mean()
     decay = -(distances @ levels) / (distances @ distances)
-    return DirectPath(onsets, spreading**-decay, period) if DECAY_POWERS[0] < decay < DECAY_POWERS[1] else None
+    return DirectPath(onsets, spreading**-decay, period, step) if DECAY_POWERS[0] < decay < DECAY_POWERS[1] else None
 
 
 def _onset(traces: Array, period: float) -> int | None:
@@ -167,7 +182,7 @@ def subtract_direct(traces: Array, path: DirectPath) -> Step:
     nt = traces.shape[1]
     lead, size = round(LEAD_PERIODS * path.period), fft.fast_length(round(WAVELET_PERIODS * path.period))
     starts, amplitudes = path.onsets - lead, path.amplitudes.astype(np.float32)[:, None]
-    near = np.argsort(starts, kind="stable")[:FITTED_CHANNELS]
+    near = np.argsort(starts, kind="stable")[:: path.step][:FITTED_CHANNELS]
     is_recorded = (starts[near, None] + np.arange(size) < nt) & traces[near].any(axis=1, keepdims=True)
     weights = _stack_weights(_aligned(traces[near], starts[near], size), amplitudes[near] * is_recorded, path.period)
     weights *= hann_step(np.arange(size), -1, lead / 2) * hann_step(np.arange(size), size, size / 2)

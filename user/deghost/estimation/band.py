@@ -12,6 +12,7 @@ from deghost.transforms.tapers import fade_ends, hann
 
 SAMPLED_CHANNELS = 64  # Enough for a mean spectrum.
 BLOCKS = 12  # Within one of so many pieces, a record's level is nearly even.
+WIDEST_BAND = 3.5  # In mean frequencies. No source reaches further.
 BAND_LOSS = 1e-4  # The share of the signal's energy that may lie over the highest frequency.
 BAND_STEPS = 16  # That frequency is rounded up to one of so many, for gathers to share operators.
 
@@ -37,8 +38,12 @@ def dominant_period(gather: Gather) -> float:
     energy = spectra.sum(axis=1, keepdims=True)
     shape = (spectra / (energy + 1e-9 * energy.max() + 1e-300)).sum(axis=0)
     shape = np.maximum(shape - np.sort(shape)[len(shape) // 5], 0)
-    samples = (shape.sum() + 1e-9) / (shape @ fft.rfftfreq(size) + 2e-10)
-    return float(gather.dt * 2 ** (np.round(3 * np.log2(np.clip(samples, 4, 128))) / 3))
+    f, samples = fft.rfftfreq(size), 0.0
+    # On a finely sampled record, noise far over the waves' band would pull the mean frequency up.
+    for _ in range(8):
+        shape *= f * samples < WIDEST_BAND
+        samples = (shape.sum() + 1e-9) / (shape @ f + 2e-10)
+    return float(gather.dt * 2 ** (np.round(3 * np.log2(np.clip(samples, 4, 512))) / 3))
 
 
 def mean_spectrum(gather: Gather, average: Callable[..., Array] = np.mean) -> tuple[Array, Array]:

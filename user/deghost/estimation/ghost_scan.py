@@ -45,7 +45,7 @@ class GhostScan:
         self.spectra, self.spatial, self.water = spectra, spectra.spatial, water
         self.emphasis = spectra.emphasis
         weights = spectra.weights * self.emphasis[:, None]
-        band = _usable_band(spectra.f, _mean_shape(spectra.levels, weights), weights.sum(axis=0), period)
+        band = _usable_band(spectra.f, mean_shape(spectra.levels, weights), weights.sum(axis=0), period)
         self.f, self.levels, self.weights = spectra.f[band], spectra.levels[:, band], spectra.weights[:, band]
         self.sensors = [values[:, band] for values in spectra.sensors]
         self.weights_over_tow_noise = self.weights * over_tow_noise(self.f, period)
@@ -83,10 +83,7 @@ class GhostScan:
     def spectral_trend(self, levels: Array) -> Array:
         """The wavelet, its filters and absorption all make the spectrum concave. Only a notch makes a valley."""
         weights = self.weights * self.emphasis[:, None]
-        if self.spectra.has_swell:
-            windows = self.spectra.window == np.c_[: self.spectra.windows]
-            return np.array([_mean_shape(levels[own], weights[own]) for own in windows], "f4")[self.spectra.window]
-        shape = _mean_shape(levels, weights)
+        shape = mean_shape(levels, weights)
         return _upper_hull(np.log(self.f), shape @ boxcar(len(self.f), 3)).astype(np.float32)
 
     @lazy
@@ -104,7 +101,7 @@ class GhostScan:
 
     def notches(self, ripple: Array) -> Fits:
         """Of log spectra without the wavelet. Each local spectrum also has a trend of its own."""
-        (patterns, basis, size), ripple = self._regression, _less_mean(ripple, self.weights)
+        (patterns, basis, size), ripple = self._regression, less_mean(ripple, self.weights)
         off_trends = self.weights * ripple - np.einsum("wt,wtf->wf", np.vecdot(basis, ripple[:, None]), basis)
         return Fits(self._by_depth(off_trends @ patterns.T), size, self.weights.sum(axis=1, keepdims=True))
 
@@ -116,7 +113,7 @@ class GhostScan:
         """
         (on_p, on_vz, cross, *_), smooth, weights = self.sensors, boxcar(len(self.f), 3), self.weights_over_tow_noise
         on_p, on_vz = (np.sqrt(values @ smooth) + np.float32(1e-18) for values in (on_p, on_vz))
-        lead, balance = cross.imag @ smooth / (on_p * on_vz), _less_mean(np.log(on_vz / on_p), weights)
+        lead, balance = cross.imag @ smooth / (on_p * on_vz), less_mean(np.log(on_vz / on_p), weights)
         phases = phasor(2 * np.pi * self.f * self._delays[:, None])
         # Vz's scale is not known, so the balance is fitted without its mean.
         balances = np.log((1 + SENSOR_FLOOR + phases.real) / (1 + SENSOR_FLOOR - phases.real)) / 2
@@ -134,11 +131,11 @@ def log_ghost(f: Array, delays: Array, floor: float = NOTCH_FLOOR) -> Array:
     return np.log(power(pressure_ghost(delayed_ghost_term(2 * np.pi * f, delays[:, None], 1.0))) + np.float32(floor))
 
 
-def _less_mean(values: Array, weights: Array) -> Array:
+def less_mean(values: Array, weights: Array) -> Array:
     return values - (weights * values).sum(axis=1, keepdims=True) / weights.sum(axis=1, keepdims=True).clip(1e-9)
 
 
-def _mean_shape(levels: Array, weights: Array) -> Array:
+def mean_shape(levels: Array, weights: Array) -> Array:
     """The mean log spectrum. Summing mean slopes leaves no step where a local spectrum drops out."""
     slopes = (np.diff(levels) * weights[:, 1:]).sum(axis=0) / (weights[:, 1:].sum(axis=0) + 1e-30)
     return np.concatenate([[0], np.cumsum(slopes)])

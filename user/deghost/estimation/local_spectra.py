@@ -48,8 +48,6 @@ class LocalSpectra(NamedTuple):
     sensors: tuple[Array, ...] = ()
     """If there is a Vz: the power on P, that on Vz, P times the conjugate of Vz, and any power on Vy."""
     shots: int = 1
-    has_swell: bool = False
-    """The ghost then differs from trace to trace, and what all traces share belongs to the wavelet."""
 
     @property
     def emphasis(self) -> Array:

@@ -99,7 +99,7 @@ def design_automatic(
     given, lost_vz = Stated(depth, source_depth, side == "both"), vz is not None and is_dead(vz, p)
     vz, faults = None if lost_vz else vz, NO_FAULTS
     if section:
-        operator, found, noise = design_profile(p, given, water, preserve, times)
+        operator, found, noise = design_profile(p, given, water, preserve, fit_direct, times)
     else:
         design = condition(p, water, fit_direct=fit_direct, repair=repair, vz=vz, vy=vz and vy)
         waves, faults = local_waves(design.p, design.period, water, vlmo), design.faults

@@ -226,7 +226,7 @@ class Tiling:
         `responses` has for some windows the numbers of the spatial windows, and a response for each.
         """
         changes = []
-        for window, (chosen, response) in responses.items():
+        for window, (chosen, response) in sorted(responses.items()):  # Threads fill it in any order.
             rows = self.spatial.starts[chosen, None] + np.arange(self.spatial.size) - self.margins[0]
             start = self.times.spans[window].start - self.margins[1]
             samples = slice(max(start, 0), start + self.times.size)

@@ -66,7 +66,7 @@ def design_deghosting(
             raise InputError(
                 "section=y has only the default filter; leave out method=, component=, mode=, datum= and tiles="
             )
-        return design_profile(record, Stated(depth, source_depth), water, preserve)[0]
+        return design_profile(record, Stated(depth, source_depth), water, preserve, fit_direct)[0]
     decay = {"adaptive": DECAY, "regularized": 0.0, "complex": damping * record.nt * record.dt}[method]
     tiles = tiles and method == "adaptive"
     design = condition(record, water, fit_direct=fit_direct, despike=tiles, repair=repair)

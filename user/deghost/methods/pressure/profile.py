@@ -3,11 +3,12 @@
 import numpy as np
 
 from deghost.conditioning.design import condition_profile
-from deghost.estimation.depth_scores import CERTAIN, STRONG
+from deghost.estimation.depth_scores import CERTAIN
 from deghost.estimation.envelope import INVERSE_ERROR, Envelope
-from deghost.estimation.ghost_parameters import GhostParameters, Stated, estimate_ghosts
+from deghost.estimation.ghost_parameters import GhostParameters, Stated, estimate_ghosts, scan_of
 from deghost.estimation.local_spectra import LocalSpectra, Times, searched, trace_spectra
 from deghost.estimation.noise import NoiseSpectrum, known_noise, noise_by_trace
+from deghost.estimation.swell import MOVING, moving_ghost
 from deghost.gather import Gather
 from deghost.operators.operator import Operator, pass_through
 from deghost.physics.water import Water
@@ -23,10 +24,10 @@ WINDOW_ERROR = 0.015
 
 
 def design_profile(
-    p: Gather, stated: Stated, water: Water, preserve: bool, times: Times | None = None
+    p: Gather, stated: Stated, water: Water, preserve: bool, fit_direct: bool, times: Times | None = None
 ) -> tuple[Operator, GhostParameters, NoiseSpectrum]:
     """The traces share only their wavelet and their noise. With `times`, the delay is sought there, trace by trace."""
-    design = condition_profile(p)
+    design = condition_profile(p, fit_direct)
     period, tiling = design.period, Tiling.by_trace(p.grid, design.period)
     waves = LocalWaves(plane_waves(tiling, water, 0.0), Tiles(tiling, design.p).with_fx())
     noise = known_noise(noise_by_trace(p / design.restore.unit, period), tiling)
@@ -49,10 +50,12 @@ def design_profile(
 
 def _ghosts(spectra: LocalSpectra, period: float, water: Water, stated: Stated) -> GhostParameters:
     """A notch that moves with the swell is the cable's. One that stays may be a direct wave's or a second pulse's."""
-    moving = estimate_ghosts(spectra._replace(has_swell=True), period, water, Stated(stated.depth, both=False))
-    if moving.confidence < STRONG / CERTAIN:
+    scan = scan_of(spectra, period, water, stated)
+    depths, explained = moving_ghost(scan) if scan else (None, 0.0)
+    if explained < MOVING:
         return estimate_ghosts(spectra, period, water, stated)
+    moving = GhostParameters(depths, min(explained / CERTAIN, 1))
     if stated.both:
-        fixed = estimate_ghosts(spectra, period, water, stated._replace(depth=moving.depths))
+        fixed = estimate_ghosts(spectra, period, water, stated._replace(depth=depths))
         return moving._replace(source=fixed.source, source_confidence=fixed.source_confidence)
     return moving
