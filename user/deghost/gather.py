@@ -62,6 +62,8 @@ class Gather:
         if np.iscomplexobj(self.data):
             raise InputError("the samples are complex; give real traces in time")
         object.__setattr__(self, "data", np.asarray(self.data, np.float32))
+        for name in ("dt", "dx"):  # numpy's own doubles would double the precision, and the cost, of every filter.
+            object.__setattr__(self, name, float(getattr(self, name)))
         if self.data.ndim != len(self.axis_names) or not self.data.size:
             raise InputError(f"the samples have shape {self.data.shape}; give ({', '.join(self.axis_names)})")
         if not (self.dt > 0 and abs(self.dx) > 0):

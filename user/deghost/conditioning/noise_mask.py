@@ -20,9 +20,8 @@ FOURTH_DIFFERENCE_GAIN = 70  # Of power, on white noise.
 CALM_QUANTILE = 0.3  # At least this share of a record is taken to be free of swell noise.
 
 
-def find_bursts(levels: Array) -> Array:
-    """The cells of (window, channel, band) whose power stands far over that of the channels around."""
-    usual = usual_level(levels)
+def find_bursts(levels: Array, usual: Array) -> Array:
+    """The cells of (window, channel, band) whose power stands far over the `usual_level` of the channels around."""
     # A wave reaches the neighbours at other times. Beside silence there is nothing to compare with.
     passing = _spread(usual, 0)
     bar = np.where(usual > 1e-12 * usual.max(), passing + QUIET * passing.max(axis=2, keepdims=True), np.inf)

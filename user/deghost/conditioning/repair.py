@@ -54,7 +54,8 @@ def design_repair(record: Gather, period: float, water: Water, thorough: bool = 
         return [], NO_FAULTS
     suspect: Array = np.ones(record.nx, bool)
     if not thorough:
-        suspect = np.asarray(find_bursts(block_powers(record.data, samples // 2).T[..., None]).any(axis=(0, 2)))
+        levels = block_powers(record.data, samples // 2).T[..., None]
+        suspect = np.asarray(find_bursts(levels, usual_level(levels)).any(axis=(0, 2)))
         if not suspect.any():
             return [], NO_FAULTS
     tiling = Tiling(record.grid, CHANNELS, samples, (1.2, 1.0), extend_cable=False)
@@ -69,7 +70,7 @@ def design_repair(record: Gather, period: float, water: Water, thorough: bool = 
     coarse, dead = Coarse(len(tiling.f), BINS), dead_channels(record.data)
     levels = power(spectra) @ coarse.means.T
     usual = usual_level(levels)
-    noise = (find_bursts(levels) & suspect[:, None]) * (levels - usual)
+    noise = (find_bursts(levels, usual) & suspect[:, None]) * (levels - usual)
     if thorough:
         phases = 2 * np.pi * (coarse.nodes + BINS) * tiling.f[1] * abs(record.dx) / water.vel
         swell = swell_noise(spectra, dead, levels, coarse, phases)

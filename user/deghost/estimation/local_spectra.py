@@ -25,7 +25,7 @@ OVER_NOISE = (3.0, 30.0)  # In power: where a frequency starts to count, and cou
 UNDER_PEAK = (1e-6, 1e-5)  # A window's taper leaks about this much.
 CLEAREST, LOUDNESS = 1e6, 0.4  # A wave counts by this power of its S/N, up to that S/N.
 SMOOTHED = 9  # Frequencies. Wider than a notch.
-ENOUGH_WINDOWS = 10  # With more, two sensors need only every other one.
+ENOUGH_WINDOWS = 10  # With more, some may be left out: two sensors show a ghost in far fewer.
 
 Times = tuple[float | None, float | None]
 WHOLE_TRACE: Times = (None, None)
@@ -99,8 +99,10 @@ def searched(tiles: Tiles, times: Times) -> Tiles:
     return Tiles(tiles.tiling, record * taper)
 
 
-def local_spectra(p: Tiles, motion: Sequence[Tiles], noise: NoiseSpectrum, period: float, vel: float) -> LocalSpectra:
-    """`motion` is nothing, Vz, or Vz and Vy."""
+def local_spectra(
+    p: Tiles, motion: Sequence[Tiles], noise: NoiseSpectrum, period: float, vel: float, is_refined: bool = False
+) -> LocalSpectra:
+    """`motion` is nothing, Vz, or Vz and Vy. If a known ghost `is_refined`, fewer windows do."""
     tiling, grid = p.tiling, p.tiling.grid
     spatial = Windows(grid.nx, int(np.clip(WINDOW_WAVELENGTHS * period * vel / abs(grid.dx), *WINDOW_CHANNELS)))
     band = _band(tiling, period)
@@ -129,8 +131,7 @@ def local_spectra(p: Tiles, motion: Sequence[Tiles], noise: NoiseSpectrum, perio
         found = peak_position(strength), strength.max(axis=1), observed[chosen]
         return (*found, on_p[chosen], *(spectra(sensor, window)[chosen] for sensor in motion))
 
-    # Two sensors need no depth for each tile, so windows that hardly overlap are enough.
-    windows = np.arange(0, len(tiling.times), 2 if motion and len(tiling.times) > ENOUGH_WINDOWS else 1)
+    windows = np.arange(0, len(tiling.times), 1 + (len(tiling.times) > ENOUGH_WINDOWS) * (bool(motion) + is_refined))
     lines, strength, observed, *sensors = map(np.stack, zip(*map(strongest, windows.tolist()), strict=True))
     observed = observed.reshape(lines.size, len(f))
     # Incoherent energy has no one angle, and a wave on the outermost line may be slower still.

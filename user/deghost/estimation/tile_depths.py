@@ -28,7 +28,11 @@ def tile_shifts(scan: GhostScan, fits: Fits, depths: Array, strength: float, til
 
     distances = np.abs(channels + tiling.margins[0] - tiling.spatial.centres[:, None]) / tiling.spatial.size
     members = np.maximum(1 - 2 * distances, 0) * spectra.cosine**2
-    by_tile = np.stack([members[:, own] @ likelihood[own] for own in spectra.window == np.c_[: spectra.windows]])
+    in_window = spectra.window == np.c_[: spectra.windows]
+    by_tile = np.stack([members[:, own] @ likelihood[own] for own in in_window])
+    # A window that was left out overlaps its two neighbours by half.
+    between = np.flatnonzero(~in_window[1:-1].any(axis=1)) + 1
+    by_tile[between] = (by_tile[between - 1] + by_tile[between + 1]) / 2
     shifts = STEP * SHIFTS
     prior = np.exp(-0.5 * np.square(shifts / np.where(shifts < 0, *SHIFT_WIDTHS)))
     odds = _posterior(

@@ -29,6 +29,7 @@ from deghost.solvers.tile_ghosts import BOTH_SENSORS, TileGhosts, depths_under_t
 from deghost.solvers.wiener import Wiener
 from deghost.transforms.local_waves import LocalWaves, local_waves
 from deghost.transforms.tiles import Tiles
+from deghost.transforms.tiling import GLANCE
 
 SIDES = ("receiver", "both")
 SLANT, SURE = 0.01, 0.57
@@ -140,7 +141,7 @@ def scan_shot(
         stated = stated._replace(depth=stated.depth[channels])
     with collect_notes():
         design = condition(p, water, fit_direct=fit_direct, vz=vz, vy=vz and vy)
-    sensors = _sensors(design, local_waves(design.p, design.period, water))
+    sensors = _sensors(design, local_waves(design.p, design.period, water, shape=GLANCE))
     return shot_scan(_spectra(sensors, design.period, water, times), channels, design.period, stated, water)
 
 
@@ -150,9 +151,11 @@ def _sensors(design: DesignRecords, waves: LocalWaves) -> dict[str, Sensor]:
     }
 
 
-def _spectra(sensors: dict[str, Sensor], period: float, water: Water, times: Times) -> LocalSpectra:
+def _spectra(
+    sensors: dict[str, Sensor], period: float, water: Water, times: Times, is_refined: bool = False
+) -> LocalSpectra:
     p, *motion = (searched(sensor.tiles, times).with_fx() for sensor in sensors.values())
-    return local_spectra(p, motion, sensors["p"].noise.ambient, period, water.vel)
+    return local_spectra(p, motion, sensors["p"].noise.ambient, period, water.vel, is_refined)
 
 
 def _estimate(
@@ -163,7 +166,7 @@ def _estimate(
     times: Times,
     pooled: GhostParameters | None,
 ) -> GhostParameters:
-    spectra = _spectra(sensors, period, water, times)
+    spectra = _spectra(sensors, period, water, times, pooled is not None)
     found = (
         refine_ghosts(spectra, period, water, stated, pooled)
         if pooled

@@ -51,7 +51,7 @@ class Pooling(NamedTuple):
     @property
     def hop(self) -> int:
         """So many shots share a window."""
-        return max(self.size // 4, 1)
+        return max(self.size // 2, 1)
 
     @property
     def reach(self) -> int:
