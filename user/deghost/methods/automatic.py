@@ -29,7 +29,7 @@ from deghost.solvers.tile_ghosts import BOTH_SENSORS, TileGhosts, depths_under_t
 from deghost.solvers.wiener import Wiener
 from deghost.transforms.local_waves import LocalWaves, local_waves
 from deghost.transforms.tiles import Tiles
-from deghost.transforms.tiling import GLANCE
+from deghost.transforms.tiling import DUAL, GLANCE, SMOOTH
 
 SIDES = ("receiver", "both")
 SLANT, SURE = 0.01, 0.57
@@ -103,7 +103,8 @@ def design_automatic(
         operator, found, noise = design_profile(p, given, water, preserve, fit_direct, times)
     else:
         design = condition(p, water, fit_direct=fit_direct, repair=repair, vz=vz, vy=vz and vy)
-        waves, faults = local_waves(design.p, design.period, water, vlmo), design.faults
+        waves = local_waves(design.p, design.period, water, vlmo, shape=DUAL if vz and not given.both else SMOOTH)
+        faults = design.faults
         sensors = _sensors(design, waves)
         found = _estimate(sensors, design.period, water, given, times, pooled)
         source, noise = found.source if given.both else None, sensors["p"].noise.ambient.scaled(design.restore.unit)

@@ -102,7 +102,7 @@ class TileGhosts:
 
         return lru_cache(len(self.fields))(stacked)
 
-    @property
+    @lazy
     def notches(self) -> slice:
         """The frequencies at which the first sensor may have some, but for that at 0 Hz."""
         first = (1 if self.fields[0] == "p" else 0.5) / ghost_delay(float(np.mean(self.depth)), self.plane.water)

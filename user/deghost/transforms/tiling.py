@@ -38,6 +38,8 @@ class Shape(NamedTuple):
 SMOOTH = Shape(26, 34, (0.4, 0.5), (1.05, 1.1), 4)  # The best on raw shots: longer tiles leak, shorter ones blur.
 PLAIN = Shape(36, 38, (0.2, 0.25), (1.0, 1.04), 2, (28, 60))
 """Half the work, for filters that have no notches to resolve."""
+DUAL = Shape(26, 34, (0.3, 0.35), (1.05, 1.1), 4)
+"""Two thirds of the work, for two sensors, each of which fills the other's notches."""
 GLANCE = Shape(26, 34, (0.1, 0.1), (1.0, 1.1), 4, (0, 40))
 """A quarter of the work, for spectra that are only measured, and then pooled with those of other shots."""
 TILE_CHANNELS = (32, 256)  # Fewer resolve no angles, and more only cost time.
