@@ -104,7 +104,8 @@ def local_spectra(
 ) -> LocalSpectra:
     """`motion` is nothing, Vz, or Vz and Vy. If a known ghost `is_refined`, fewer windows do."""
     tiling, grid = p.tiling, p.tiling.grid
-    spatial = Windows(grid.nx, int(np.clip(WINDOW_WAVELENGTHS * period * vel / abs(grid.dx), *WINDOW_CHANNELS)))
+    channels = int(np.clip(WINDOW_WAVELENGTHS * period * vel / abs(grid.dx), *WINDOW_CHANNELS))
+    spatial = Windows(grid.nx, channels, 0.2 if is_refined and grid.nx > ENOUGH_WINDOWS * channels else 0.5)
     band = _band(tiling, period)
     f, taper, nk = tiling.f[band], np.sqrt(hann(spatial.size)), fft.fast_length(int(1.25 * spatial.size))
     half = int(1.5 * nk * abs(grid.dx) / (period * vel)) + 2 if grid.nx > 1 else 0

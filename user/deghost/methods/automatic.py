@@ -32,7 +32,7 @@ from deghost.transforms.tiles import Tiles
 from deghost.transforms.tiling import DUAL, GLANCE, SMOOTH
 
 SIDES = ("receiver", "both")
-SLANT, SURE = 0.01, 0.57
+SLANT, SURE = 0.005, 0.57
 """From this spread of depths within a spatial window and this confidence on, each channel's own depth counts."""
 SURE_OF_WAVES = 0.85  # Under this confidence, waves from the side may pass for a rough sea.
 

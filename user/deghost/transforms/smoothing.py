@@ -1,6 +1,7 @@
 """Local means."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -126,6 +127,7 @@ def usual_level(levels: Array) -> Array:
     return levels
 
 
+@lru_cache(32)
 def boxcar(count: int, size: int) -> Array:
     """The matrix that takes rows of `count` values to their `running_mean`. It is the faster way for short rows."""
     return running_mean(np.eye(count, dtype=np.float32), size, -1)
