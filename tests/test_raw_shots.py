@@ -11,7 +11,7 @@ from scipy import fft
 
 import deghost
 from deghost import Axis, Gather, Merge, Panel, Spread, Water
-from deghost.conditioning.direct_wave import find_direct
+from deghost.conditioning.direct_path import find_direct
 from deghost.estimation.band import dominant_period
 from deghost.modeling.events import reflection
 from deghost.modeling.flat_sea import Wavefield, model_flat_sea

@@ -24,7 +24,7 @@ from deghost.program.automatic import deghost_line
 def main(par: program.Par) -> None:
     side = par.string("side", "receiver")  # [receiver,both] whose ghost; the deeper one found is the cable's
     repair = par.bool("repair", True)  # first repair spikes, bursts of swell noise, and noisy or reversed channels
-    pool = par.int("pool", 15)  # [1..1000] shots over which the ghost parameters are pooled; 1 takes each alone
+    debubble = par.bool("debubble", False)  # also remove the gun's bubble, as the pooled shots show it
     start = par.float("tmin")  # start of the window in which ghosts are sought, in s; else of the trace
     end = par.float("tmax")  # end of that window in s; else of the trace
     depths = par.string("depthout")  # output for the depth used, by channel; a gather without one has its neighbour's
@@ -36,9 +36,10 @@ def main(par: program.Par) -> None:
         survey,
         {"depths": depths, "confidence": confidence, "sdepth": sources},
         log,
-        pool,
+        program.pool(par),
         side,
         repair=repair,
+        debubble=debubble,
         section=isinstance(survey, program.Profile),
         times=(start, end),
         water=program.water(par, survey),
@@ -51,6 +52,8 @@ def main(par: program.Par) -> None:
         design_vy=program.design_vy(par, survey),
         vlmo=program.moveout(par),
         fit_direct=program.direct_wave(par),
+        lowcut=program.low_cut(par),
+        **program.mode_and_datum(par, survey),
     )
 
 

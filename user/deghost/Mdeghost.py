@@ -37,6 +37,7 @@ def main(par: program.Par) -> None:
         repair=repair,
         section=isinstance(survey, program.Profile),
         fit_direct=program.direct_wave(par),
+        lowcut=program.low_cut(par),
         **program.steering(par),
     )
 

@@ -33,6 +33,7 @@ def main(par: program.Par) -> None:
         depth=program.cable_depth(par, survey),
         vlmo=program.moveout(par),
         fit_direct=program.direct_wave(par),
+        lowcut=program.low_cut(par),
         tiles=program.tiles(par),
         **program.output_field(par, survey),
     )

@@ -35,6 +35,8 @@ _PUBLIC = {
     "methods.pressure.rough_sea": ("rough_deghost",),
     "methods.dual_sensor.sea_imaging": ("image_sea",),
     "methods.automatic": ("auto_deghost", "design_automatic"),
+    "methods.wavelet.signature": ("estimate_signature",),
+    "methods.wavelet.designature": ("design_designature", "designature"),
     "transforms.taup_panels": ("Windowing",),
     "transforms.taup": ("inverse_taup", "taup"),
     "qc.repeatability": ("repeatability",),

@@ -30,6 +30,12 @@ def note(text: str, topic: str = "") -> None:
         collected.append((text, topic))
 
 
+def report(text: str, topic: str) -> None:
+    """A note on a routine choice, which only a program prints."""
+    if _notes.get() is not None:
+        note(text, topic)
+
+
 def tally(what: str, counts: Mapping[str, int]) -> None:
     """Add to counts that a program prints once, at its end. Outside a program, they are dropped."""
     collected = _notes.get()

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from deghost.conditioning.direct_wave import crossline_offset, find_direct, subtract_direct
+from deghost.conditioning.direct_path import crossline_offset, find_direct
+from deghost.conditioning.direct_wave import subtract_direct
 from deghost.conditioning.gaps import dead_channels, design_gap_filling
 from deghost.conditioning.mutes import design_muting, find_live
 from deghost.conditioning.profile_direct import design_direct_removal

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from deghost.conditioning.direct_wave import ONSET_OVER_BACKGROUND
+from deghost.conditioning.direct_path import ONSET_OVER_BACKGROUND
 from deghost.gather import Array, Gather
 from deghost.operators.conditioning import Step
 from deghost.transforms.smoothing import block_powers

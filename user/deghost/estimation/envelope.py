@@ -18,6 +18,9 @@ FAR_SHARE = 0.03  # The share that goes as far as a tile can reach, along the ca
 BREAK_OVER_NOISE, AHEAD_PERIODS = 12, 4
 """A first break has this many times the power before it, which is less than this many periods of that around it."""
 BEFORE_BREAK = 450  # How many times as much an error counts there, where nothing at all covers it.
+ONLY_NOISE = (
+    1e6  # The same where there is surely no signal to deghost. A filter would only comb the noise into streaks.
+)
 RINGING = 0.35
 """The level, as a share of that around it, under which an inverse ghost's first estimate may be its ringing."""
 LOUD = 1e-3  # The share of the highest level from which a part of the record counts as loud.
@@ -47,12 +50,18 @@ class Envelope:
 
     @lazy
     def _before_break(self) -> Array:
-        """By period, 1 far ahead of a trace's first break and 0 from there on."""
+        """By period, how many times as much an error counts ahead of a trace's first break; 0 from there on."""
         past = np.cumsum(self._blocks, axis=-1)
         noise = running_mean(past, 3, -2) / np.arange(1, past.shape[-1] + 1, dtype=np.float32)
         coming = np.concatenate([self._blocks[..., 1:], np.zeros_like(past[..., :1])], axis=-1)
         is_silent = np.logical_and.accumulate(coming <= BREAK_OVER_NOISE * noise, axis=-1)
-        return is_silent * at_least(1 - past / (AHEAD_PERIODS * self._around), 0)
+        near_break = is_silent * at_least(1 - past / (AHEAD_PERIODS * self._around), 0)
+        # A record that starts among its arrivals grows quieter than its start, or has no break at all.
+        after = np.where(is_silent | (self._blocks == 0), np.inf, self._around).min(axis=-1, keepdims=True)
+        ahead = (self._blocks * is_silent).sum(axis=-1, keepdims=True) / is_silent.sum(axis=-1, keepdims=True).clip(1)
+        is_noise = is_silent & (ahead < 2 * after) & np.isfinite(after)
+        is_noise = running_mean(is_noise.astype(np.float32), AROUND_CHANNELS // 2, -2) > 0.5
+        return np.where(is_noise, np.float32(ONLY_NOISE), BEFORE_BREAK * near_break)
 
     def blend(self, error: float, source: float | None = None, preserve: bool = False) -> Blend:
         """For a filter that is off by the share `error` of the level around it, and may remove a `source`'s ghost too.
@@ -61,7 +70,7 @@ class Envelope:
         """
         if not self._tiling.samples:
             return NO_BLEND
-        exposure = self._around * (BEFORE_BREAK * self._before_break + np.float32(1e-12 if preserve else 1))
+        exposure = self._around * (self._before_break + np.float32(1e-12 if preserve else 1))
         traces, inverse = self._p.data.reshape(-1, self._p.nt), 1 / (error * exposure + np.float32(1e-30))
 
         def weights(some: slice) -> Array:

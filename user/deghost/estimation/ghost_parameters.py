@@ -61,6 +61,9 @@ class GhostParameters(NamedTuple):
     source_strength: float = 0.0
     channels: slice | None = None
     """Those that `depths` are for, if not all."""
+    lowcut: float = 0.0
+    autocorrelation: Array | None = None
+    """The gained one of a line's shots, if their bubble is to go."""
 
 
 def scan_of(spectra: LocalSpectra, period: float, water: Water, stated: Stated) -> GhostScan | None:

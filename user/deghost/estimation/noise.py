@@ -58,11 +58,9 @@ def estimate_noise(tiles: Tiles) -> Noise:
 
     Scattered waves fill them too, but fade with time: the noise is that of each spatial window's quietest tile.
     """
-    tiling, data = tiles.tiling, tiles.record.data
+    tiling, gain = tiles.tiling, tiles.noise_gain[..., None]
     by_cell = np.sort(tiles.smooth_power.swapaxes(-1, -2))
     own = by_cell[..., int(QUANTILE * by_cell.shape[-1])] * min(tiling.grid.nx / ENOUGH_CHANNELS, 1) ** 2
-    # A mute is not quiet noise.
-    gain = tiling.noise_gain(None if data[:, [0, -1]].all() else data != 0)[..., None]
     steady = BIAS * np.where(gain >= 0.5 * gain.max(axis=0), own / (gain + 1e-9), np.inf).min(axis=0)
     return Noise(
         NoiseSpectrum(_coarse_frequencies(tiling), np.sort(steady, axis=0)[len(steady) // 2]),

@@ -5,24 +5,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deghost.conditioning.design import condition
+from deghost.conditioning.design import condition, condition_profile
+from deghost.estimation.bubble import find_bubble, gained_autocorrelation
 from deghost.estimation.calibration import rough_calibration
 from deghost.estimation.envelope import FILTER_ERROR, INVERSE_ERROR, Envelope
 from deghost.estimation.ghost_parameters import GhostParameters, Stated, estimate_ghosts, refine_ghosts
 from deghost.estimation.line import ShotScan, scanned_channels, shot_scan
 from deghost.estimation.local_spectra import WHOLE_TRACE, LocalSpectra, Times, local_spectra, searched
+from deghost.estimation.low_cut import low_cut
 from deghost.estimation.noise import Sensor
 from deghost.estimation.tile_depths import tile_shifts
-from deghost.gather import Array, Axis, Depth, Gather, Panel, flat_depth, is_dead
+from deghost.gather import Axis, Depth, Gather, Panel, flat_depth, is_dead
 from deghost.messages import InputError, collect_notes, note, require_choice
 from deghost.methods.dual_sensor.separation import low_band, separation_filter
 from deghost.methods.pressure.inverse import design_inverse
 from deghost.methods.pressure.profile import design_profile
 from deghost.methods.pressure.unknown_sea import inverse_under, unknown_sea
-from deghost.methods.summary import Outcome, summarize
+from deghost.methods.summary import Outcome, summarize, with_bubble
 from deghost.operators.conditioning import times
+from deghost.operators.convolution import Convolution
 from deghost.operators.faults import NO_FAULTS
 from deghost.operators.operator import DesignRecords, Operator, in_one_go, pass_through
+from deghost.operators.output import Output, design_output
 from deghost.physics.water import SEAWATER, Water
 from deghost.solvers.damping import ESTIMATED_DEPTH_ERROR
 from deghost.solvers.tile_ghosts import BOTH_SENSORS, TileGhosts, depths_under_tapers
@@ -84,11 +88,16 @@ def design_automatic(
     fit_direct: bool = True,
     times: Times = WHOLE_TRACE,
     pooled: GhostParameters | None = None,
+    lowcut: float | None = None,
+    debubble: bool = False,
+    mode: str = "up",
+    datum: float | None = None,
 ) -> AutomaticOperator:
     """The upgoing pressure from whatever sensors there are, and with `side="both"` without the source's ghost too.
 
     Stated depths are used unless the data clearly show others. In a `section`, each trace is its own shot. Ghosts
-    are sought between the two `times`, and near the `pooled` parameters of a line if those are given.
+    are sought between the two `times`, and near the `pooled` parameters of a line if those are given. With
+    `debubble`, the bubble that the autocorrelation shows goes too.
     """
     require_choice("side", side, SIDES)
     for name, stated in (("depth", depth), ("sdepth", source_depth)):
@@ -96,11 +105,16 @@ def design_automatic(
             flat_depth(stated, name)
     if section and (vz or vy):
         raise InputError("section=y takes pressure alone; leave vz= and vy= out")
+    if (mode, datum) != ("up", None) and section or mode != "up" and side == "both":
+        raise InputError(
+            f"{'section=y' if section else 'side=both'} gives only the upgoing field; leave mode= and datum= out"
+        )
     p.require_same_grid(vz=vz, vy=vy)
     given, lost_vz = Stated(depth, source_depth, side == "both"), vz is not None and is_dead(vz, p)
     vz, faults = None if lost_vz else vz, NO_FAULTS
     if section:
-        operator, found, noise = design_profile(p, given, water, preserve, fit_direct, times)
+        design = condition_profile(p, fit_direct)
+        operator, found, noise = design_profile(design, given, water, preserve, lowcut, times)
     else:
         design = condition(p, water, fit_direct=fit_direct, repair=repair, vz=vz, vy=vz and vy)
         waves = local_waves(design.p, design.period, water, vlmo, shape=DUAL if vz and not given.both else SMOOTH)
@@ -108,16 +122,25 @@ def design_automatic(
         sensors = _sensors(design, waves)
         found = _estimate(sensors, design.period, water, given, times, pooled)
         source, noise = found.source if given.both else None, sensors["p"].noise.ambient.scaled(design.restore.unit)
+        found = found._replace(lowcut=low_cut(waves.guide, design.period, lowcut, preserve))
+        output = design_output(waves, mode, datum)
         if found.calibration:
-            operator = _with_vz(design, waves, sensors, found.calibration.factor, found.depths, source, preserve)
+            operator = _with_vz(design, waves, sensors, found.calibration.factor, found, source, preserve, output)
         elif found.depths is None:
             operator = pass_through(design)
         else:
-            operator, found = _pressure_alone(design, waves, sensors["p"], found, source, preserve)
+            operator, found = _pressure_alone(design, waves, sensors["p"], found, source, preserve, output)
     depths = Panel(np.zeros(p.nx) if found.depths is None else found.depths, (p.axes[1],))
     summary, outcome = summarize(found, given, water)
     status = outcome.status + "; from P alone as Vz is dead" * lost_vz
     outcome = outcome._replace(status=status, noise=float(np.sqrt(noise.power.mean())), repairs=str(faults))
+    if debubble:
+        lags = (
+            gained_autocorrelation(design.p, design.period) if found.autocorrelation is None else found.autocorrelation
+        )
+        bubble = find_bubble(lags, design.period / p.dt)
+        operator = operator.then(Convolution(bubble.taps)) if bubble else operator
+        summary, outcome = with_bubble(summary, outcome, bubble and bubble.period * p.dt)
     summary += f"; repaired {faults}" * (repair and any(faults))
     return AutomaticOperator(operator, depths, Panel(np.array([found.confidence]), (Axis(1),)), summary, outcome)
 
@@ -134,6 +157,7 @@ def scan_shot(
     water: Water = SEAWATER,
     fit_direct: bool = True,
     times: Times = WHOLE_TRACE,
+    debubble: bool = False,
 ) -> ShotScan | None:
     """What a shot adds to the estimate that its line shares."""
     channels, vz = scanned_channels(p), None if vz is None or is_dead(vz, p) else vz
@@ -143,7 +167,8 @@ def scan_shot(
     with collect_notes():
         design = condition(p, water, fit_direct=fit_direct, vz=vz, vy=vz and vy)
     sensors = _sensors(design, local_waves(design.p, design.period, water, shape=GLANCE))
-    return shot_scan(_spectra(sensors, design.period, water, times), channels, design.period, stated, water)
+    scan = shot_scan(_spectra(sensors, design.period, water, times), channels, design.period, stated, water)
+    return scan._replace(autocorrelation=gained_autocorrelation(design.p, design.period)) if scan and debubble else scan
 
 
 def _sensors(design: DesignRecords, waves: LocalWaves) -> dict[str, Sensor]:
@@ -180,10 +205,16 @@ def _estimate(
 
 
 def _pressure_alone(
-    design: DesignRecords, waves: LocalWaves, p: Sensor, found: GhostParameters, source: float | None, preserve: bool
+    design: DesignRecords,
+    waves: LocalWaves,
+    p: Sensor,
+    found: GhostParameters,
+    source: float | None,
+    preserve: bool,
+    output: Output,
 ) -> tuple[Operator, GhostParameters]:
     depths, envelope = np.asarray(found.depths), Envelope(design.p, design.period, waves.tiling)
-    ghosts = TileGhosts(waves.plane, depths, source=source)
+    ghosts = TileGhosts(waves.plane, depths, source=source, lowcut=found.lowcut)
     if found.confidence >= SURE_OF_WAVES and source is None and (sea := unknown_sea(waves, p, envelope, ghosts)):
         ghosts = ghosts.at(float(depths.mean()))
         found = found._replace(depths=ghosts.depth + np.interp(design.p.x, sea.axes[0].values, sea.data), is_rough=True)
@@ -195,7 +226,9 @@ def _pressure_alone(
         if found.scan and found.fits:
             ghosts = replace(ghosts, shifts=tile_shifts(found.scan, found.fits, depths, found.strength, waves.tiling))
         upgoing = Wiener(waves, [p.tiles], [p.noise.by_tile], ghosts, preserve, envelope.quiet_zones)
-    return Operator(design.only("p"), upgoing, ghosts.depth, envelope.blend(INVERSE_ERROR, source, preserve)), found
+    return Operator(
+        design.only("p"), upgoing, ghosts.depth, envelope.blend(INVERSE_ERROR, source, preserve), output
+    ), found
 
 
 def _with_vz(
@@ -203,9 +236,10 @@ def _with_vz(
     waves: LocalWaves,
     sensors: dict[str, Sensor],
     factor: float,
-    depths: Array | None,
+    found: GhostParameters,
     source: float | None,
     preserve: bool,
+    output: Output,
 ) -> Operator:
     """Vz times `factor` agrees with P."""
     p, vz, envelope = sensors["p"], sensors["vz"], Envelope(design.p, design.period, waves.tiling)
@@ -216,10 +250,13 @@ def _with_vz(
         vy = design.records["vy"] * abs(factor)
         design = design.then("vz", design_inline_vz(waves.plane, p, design.vz, vy, design.period))
     vz = vz if design.vz is vz.tiles.record else Sensor(Tiles(waves.tiling, design.vz))
-    if depths is None:
+    if (depths := found.depths) is None:
         upgoing, source = separation_filter(waves, low_band(waves, design.p), vz, preserve=preserve), None
     else:
-        ghosts, noises = TileGhosts(waves.plane, depths, BOTH_SENSORS, source), [p.noise.by_tile, vz.noise.by_tile]
+        ghosts, noises = (
+            TileGhosts(waves.plane, depths, BOTH_SENSORS, source, lowcut=found.lowcut),
+            [p.noise.by_tile, vz.noise.by_tile],
+        )
         upgoing = Wiener(waves, [p.tiles, vz.tiles], noises, ghosts, preserve)
     blend = envelope.blend(FILTER_ERROR if source is None else INVERSE_ERROR, source, preserve)
-    return Operator(design.only("p", "vz"), upgoing, depths, blend)
+    return Operator(design.only("p", "vz"), upgoing, depths, blend, output)

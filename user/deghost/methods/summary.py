@@ -7,7 +7,7 @@ import numpy as np
 from deghost.estimation.depth import agrees
 from deghost.estimation.ghost_parameters import GhostParameters, Stated
 from deghost.gather import Array, Depth
-from deghost.messages import note
+from deghost.messages import note, report
 from deghost.physics.ghost import ghost_delay
 from deghost.physics.water import Water
 
@@ -26,7 +26,10 @@ STATUS = {
 
 
 class Outcome(NamedTuple):
-    """A row of the log. Depths are in m, and 0 where none was used. `noise` is an RMS in the input's unit."""
+    """A row of the log. Depths are in m, and 0 where none was used. `noise` is an RMS in the input's unit.
+
+    `lowcut` is in Hz, and `bubble_period` in s.
+    """
 
     status: str
     depth: float = 0.0
@@ -36,6 +39,8 @@ class Outcome(NamedTuple):
     confidence: float = 0.0
     vz_scale: float = 0.0
     noise: float = 0.0
+    lowcut: float = 0.0
+    bubble_period: float = 0.0
     repairs: str = ""
     is_as_stated: bool = True
 
@@ -62,8 +67,16 @@ def summarize(found: GhostParameters, stated: Stated, water: Water) -> tuple[str
     return summary, outcome._replace(
         source_depth=float(found.source or 0) * (both and found.depths is not None),
         vz_scale=float(found.calibration.factor) if found.calibration else 0.0,
+        lowcut=found.lowcut,
         is_as_stated=found.depths is None or (depth is not None and bool(np.all(found.depths == depth))),
     )
+
+
+def with_bubble(summary: str, outcome: Outcome, period: float | None) -> tuple[str, Outcome]:
+    text = f"removed a bubble of {1e3 * period:.3g} ms" if period else "found no bubble"
+    report(text, text.split()[0] + " bubble")
+    status = outcome.status + ("; debubbled" if period else "; with no bubble found")
+    return f"{summary}; {text}", outcome._replace(status=status, bubble_period=period or 0.0)
 
 
 def _cable(found: GhostParameters, stated: Depth | None, water: Water) -> tuple[str, str]:

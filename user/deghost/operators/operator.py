@@ -1,7 +1,7 @@
 """The linear operator that a design returns."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import wraps
 from typing import NamedTuple, ParamSpec, Protocol, TypeVar
 
@@ -60,6 +60,11 @@ class Operator:
     """The cable's depth that it was designed for."""
     _blend: Blend = NO_BLEND
     _output: Output = UPGOING
+    _last: Step | None = None
+
+    def then(self, step: Step) -> "Operator":
+        """With a last step on its result."""
+        return replace(self, _last=step)
 
     def __call__(self, p: Gather, vz: Gather | None = None, *, depth: Depth | None = None) -> Gather:
         """Linear in `p` and `vz`. With a `depth`, the ghost is that one's, and the weights stay the design's."""
@@ -81,6 +86,8 @@ class Operator:
         field = self._blend(records["p"], self._filter(records, depth))
         if self._output.needs_total:
             field = self._output(self._design.conditioning["p"].repaired(raw), field, depth)
+        if self._last:
+            self._last(field.data)
         return self._design.restore(field, self._output.moves)
 
 

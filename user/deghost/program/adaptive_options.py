@@ -6,7 +6,7 @@ from typing import Any
 
 from deghost.estimation.tgr import Ratio
 from deghost.program.opening import gathers
-from deghost.program.options import cable_depth, direct_wave, moveout, output_field, water
+from deghost.program.options import cable_depth, direct_wave, low_cut, moveout, output_field, water
 from deghost.program.parameters import Par
 from deghost.transforms.taup_panels import Windowing
 
@@ -51,6 +51,7 @@ def single_sensor(par: Par, method: Callable[..., Any], **own: Any) -> None:
         depth=cable_depth(par, survey),
         vlmo=moveout(par),
         fit_direct=direct_wave(par),
+        lowcut=low_cut(par),
         **output_field(par, survey),
         **own,
     )

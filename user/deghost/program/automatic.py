@@ -1,5 +1,6 @@
 """sfautodeghost on a whole line."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 from deghost.estimation.ghost_parameters import Stated
 from deghost.estimation.line import line_starts, pooled_parameters
 from deghost.gather import Axis, Gather, Panel
+from deghost.messages import InputError
 from deghost.methods.automatic import design_automatic, scan_shot
 from deghost.methods.summary import Outcome
 from deghost.program import marks
@@ -30,33 +32,37 @@ def deghost_line(
     survey: Survey, extras: dict[str, str | None], log: str | None, pool: int, side: str, **arguments: Any
 ) -> None:
     """A ghost that the header marks as gone is left alone."""
-    gone = marks.gone(survey) & marks.SIDES[side]
-    sought = marks.SIDES[side] - gone
-    if gone:
+    sought, method, arguments, pooling = prepared(survey, pool, side, arguments)
+    if gone := marks.SIDES[side] - sought:
+        marked = f"the input is marked {marks.KEY}={marks.value_of(gone)}"
+        if not sought and arguments["debubble"]:
+            raise InputError(f"{marked}, so only its bubble is left; use sfsignature and sfdesignature")
+        if "receiver" in gone and (arguments["mode"], arguments["datum"]) != ("up", None):
+            raise InputError(f"{marked}, so it has no other mode=; leave that out, and move it with sfredatum")
         rest = "only the other is removed" if sought else "it is passed through"
-        survey.par.say(
-            f"the input is marked {marks.KEY}={marks.value_of(gone)}, so {rest}; to override that, put {marks.KEY}=none"
-        )
+        survey.par.say(f"{marked}, so {rest}; to override that, put {marks.KEY}=none")
+    removed = sought if arguments["mode"] == "up" else set()
+    watcher = LineLog(survey, log, removed, extras["depths"], is_at_cable=arguments["datum"] is None)
+    survey.process(method, extras, watcher=watcher, pooling=pooling, complete=("depths", "sdepth"), **arguments)
+
+
+def prepared(
+    survey: Survey, pool: int, side: str, arguments: dict[str, Any]
+) -> tuple[set[str], Callable[..., Result], dict[str, Any], Pooling | None]:
+    """The ghosts of that `side` that are not gone yet, and the method that removes them, with its arguments."""
+    sought = marks.SIDES[side] - marks.gone(survey)
+    arguments = arguments | {"side": "both" if len(sought) == 2 else "receiver"}
     if sought == {"source"}:
         # It is then the one ghost, as a cable's is on pressure alone.
         arguments |= {"depth": arguments["source_depth"], "source_depth": None, "vz": None, "vy": None}
         arguments |= {key: None for key in ("design_vz", "design_vy", "design_depth") if key in arguments}
-    arguments["side"] = "both" if len(sought) == 2 else "receiver"
     fixed = {key: value for key, value in arguments.items() if not isinstance(value, Feed)}
     pooling = Pooling(pool, partial(_scan, **fixed), line_starts, partial(_pooled, water=arguments["water"]))
-    survey.process(
-        partial(_deghost, frozenset(sought)),
-        extras,
-        watcher=LineLog(survey, log, sought, extras["depths"]),
-        pooling=pooling if pool > 1 and sought and not arguments["section"] else None,
-        complete=("depths", "sdepth"),
-        **arguments,
-    )
+    is_pooled = pool > 1 and sought and not arguments["section"]
+    return sought, partial(_deghost, frozenset(sought)), arguments, pooling if is_pooled else None
 
 
-def _scan(
-    p: Gather, *, side: str, depth: Any, source_depth: Any, water: Any, fit_direct: bool, times: Any, **own: Any
-) -> Any:
+def _scan(p: Gather, *, side: str, depth: Any, source_depth: Any, **own: Any) -> Any:
     """Of the design's records, if there are any."""
     records = (
         [own.get(f"design{name}") for name in ("", "_vz", "_vy")]
@@ -64,7 +70,8 @@ def _scan(
         else [p, own.get("vz"), own.get("vy")]
     )
     stated = Stated(depth if own.get("design_depth") is None else own["design_depth"], source_depth, side == "both")
-    return scan_shot(*records, stated=stated, water=water, fit_direct=fit_direct, times=times)  # type: ignore[arg-type]
+    options = {key: own[key] for key in ("water", "fit_direct", "times", "debubble") if key in own}
+    return scan_shot(*records, stated=stated, **options)  # type: ignore[arg-type]
 
 
 def _pooled(scans: list[Any], water: Any) -> Any:

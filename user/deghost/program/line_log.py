@@ -25,8 +25,10 @@ COLUMNS = ("gather", *Outcome._fields[:-1])
 class LineLog:
     """A `Watcher`. The ghosts that are `sought` are the cable's and the source's, or those that are not gone yet."""
 
-    def __init__(self, survey: Survey, path: str | None, sought: set[str], depths: str | None) -> None:
-        self._survey, self._sought, self._depths = survey, sought, depths
+    def __init__(
+        self, survey: Survey, path: str | None, sought: set[str], depths: str | None, is_at_cable: bool
+    ) -> None:
+        self._survey, self._sought, self._depths, self._is_at_cable = survey, sought, depths, is_at_cable
         self._log = None if path is None else survey.par.files.destination(path)
         self._kinds: defaultdict[str, list[int]] = defaultdict(list)
         self._removed: set[str] = set()
@@ -61,7 +63,7 @@ class LineLog:
     def _keys(self) -> dict[str, str | float]:
         keys: dict[str, str | float] = {}
         for key, (total, count) in zip(("depth", "sdepth"), self._sums, strict=True):
-            if count and not (key == "depth" and self._is_as_stated):
+            if count and not (key == "depth" and (self._is_as_stated or not self._is_at_cable)):
                 keys[key] = float(f"{total / count:.4g}")
         if "depth" in keys and self._survey.header.string("depths"):
             keys["depths"] = ""

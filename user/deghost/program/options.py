@@ -89,11 +89,16 @@ def ghost_depth(par: Par, survey: Survey) -> float | Feed:
 
 def output_field(par: Par, survey: Survey, side: str = "receiver") -> dict[str, Any]:
     """Read this after the depth, which a datum replaces in the output's header."""
+    field = mode_and_datum(par, survey)
+    mark(survey, side, is_gone=field["mode"] == "up")
+    return field
+
+
+def mode_and_datum(par: Par, survey: Survey) -> dict[str, Any]:
     mode = par.string("mode", "up")  # [up,down,total] which pressure field to write
     datum = par.float("datum")  # [0..1000] depth of the output in m; else the cable's
     if datum is not None:
         put_depth(survey, datum)
-    mark(survey, side, is_gone=mode == "up")
     return {"mode": mode, "datum": datum}
 
 
@@ -116,6 +121,14 @@ def tiles(par: Par) -> bool:
 
 def direct_wave(par: Par) -> bool:
     return par.bool("fitdirect", True)  # fit the direct wave where the data show one, and take it out
+
+
+def low_cut(par: Par) -> float | None:
+    return par.float("lowcut")  # [>=0] Hz under which the inverse adds no gain; else where the signal sinks under noise
+
+
+def pool(par: Par) -> int:
+    return par.int("pool", 15)  # [1..1000] shots over which the ghost parameters are pooled; 1 takes each alone
 
 
 def cable_check(par: Par) -> bool:

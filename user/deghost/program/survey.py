@@ -228,9 +228,11 @@ class Survey:
             self.par.say("the gathers have their own delays or offsets, but this result's axes state the first one's")
         return self._longest(sections)
 
-    def results(self, method: Callable[..., Any], /, **arguments: Any) -> Iterator[Any]:
+    def results(
+        self, method: Callable[..., Any], /, *, pooling: Pooling | None = None, **arguments: Any
+    ) -> Iterator[Any]:
         """method(gather, **arguments) for each gather, with feeds replaced by their values for it."""
-        gathers = self._run(method, lambda result, *_: result, arguments)
+        gathers = self._run(method, lambda result, *_: result, arguments, pooling)
         return (self._longest(done.checked(self.count != 1)) for done in gathers)
 
     def process(

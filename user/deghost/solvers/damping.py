@@ -30,6 +30,11 @@ def preserving_damping(gain: Array) -> Array:
     return NOTCH**2 / (gain + NOTCH)
 
 
+def low_cut_damping(f: Array, lowcut: float) -> Array:
+    """Up to `lowcut` Hz it is 1/4, under which no ghost's inverse exceeds 1. At twice that, it is 1/1000."""
+    return (np.minimum(lowcut / np.maximum(f, 1e-9), 1) ** 8 / 4).astype(np.float32)
+
+
 def signal_power(observed: Sequence[Array], noises: Sequence[Array], gains: Sequence[Array]) -> Array:
     """From each sensor's smoothed power, noise and squared ghost. The less noise a sensor has, the more it counts."""
     excess, gain = [], []

@@ -74,6 +74,8 @@ class TileGhosts:
     fields: tuple[str, ...] = ("p",)
     source: float | None = None
     shifts: TileShifts | None = None
+    lowcut: float = 0.0
+    """Under this frequency in Hz, their inverse is to add no gain."""
 
     def at(self, depth: Depth | None) -> Self:
         """The same for another cable."""

@@ -15,7 +15,15 @@ import numpy as np
 from deghost.gather import Array, Depth, Gather
 from deghost.operators.conditioning import Records
 from deghost.physics.ghost import power
-from deghost.solvers.damping import FLOOR, TINY, least_damping, limited, preserving_damping, signal_power
+from deghost.solvers.damping import (
+    FLOOR,
+    TINY,
+    least_damping,
+    limited,
+    low_cut_damping,
+    preserving_damping,
+    signal_power,
+)
 from deghost.solvers.tile_ghosts import Ghost, TileGhosts, flat_ghost
 from deghost.transforms.local_waves import Aliases, LocalWaves
 from deghost.transforms.smoothing import at_least
@@ -96,10 +104,12 @@ class Wiener:
             ghosts, scatter = self._coherent_part(window, aliases, own, ghosts, gains, signal)
         weights = [1 / smoother.refine(damping) for damping in dampings]
         prior: Array | float = 1.0
+        best = reduce(np.maximum, weights)
         if self.preserve:
-            best = reduce(np.maximum, weights)
             gain = reduce(np.add, (weight * ghost.gain for weight, ghost in zip(weights, ghosts, strict=True))) / best
             prior = np.minimum(best * preserving_damping(gain), 1)
+        if self.ghosts.lowcut:
+            prior = (best * low_cut_damping(self.waves.plane.f, self.ghosts.lowcut)).__iadd__(prior)
         return least_squares_filters(ghosts, weights, self.waves.plane.above_zero, prior, scatter), ghosts
 
     def _least_damping(self, window: int, ghost: Ghost) -> Array:

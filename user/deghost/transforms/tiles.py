@@ -32,6 +32,12 @@ class Tiles:
         return Tiles(self.tiling, record, (NO_PREDICTION, NO_PREDICTION))
 
     @lazy
+    def noise_gain(self) -> Array:
+        """By tile, the f-k power of unit white noise. A mute is not quiet noise."""
+        data = self.record.data
+        return self.tiling.noise_gain(None if data[:, [0, -1]].all() else data != 0)
+
+    @lazy
     def _trace_filters(self) -> Array:
         return self.tiling.trace_filters(self.record.data)
 

@@ -14,6 +14,7 @@ from deghost.conditioning.design import condition
 from deghost.estimation.delay_scan import DelayScan
 from deghost.estimation.depth_scores import DepthScores, smooth_cable
 from deghost.estimation.envelope import INVERSE_ERROR, Envelope
+from deghost.estimation.low_cut import low_cut
 from deghost.estimation.noise import Sensor
 from deghost.gather import Array, Depth, Gather, Panel, flat_depth
 from deghost.messages import note
@@ -23,7 +24,7 @@ from deghost.operators.operator import Operator, pass_through
 from deghost.operators.output import design_output
 from deghost.physics.ghost import delayed_ghost_term, ghost_delay, pressure_ghost
 from deghost.physics.water import Water
-from deghost.solvers.damping import ESTIMATED_DEPTH_ERROR
+from deghost.solvers.damping import ESTIMATED_DEPTH_ERROR, low_cut_damping
 from deghost.solvers.tile_ghosts import TileGhosts
 from deghost.transforms.local_waves import local_waves
 from deghost.transforms.parallel import blocks
@@ -60,6 +61,7 @@ def deghost_adaptively(
     water: Water,
     vlmo: float | None,
     fit_direct: bool,
+    lowcut: float | None,
 ) -> Adaptive:
     """`pick` gets the scan, and the shallowest depth to search. `output` is the mode and the datum."""
     flat_depth(depth)
@@ -72,14 +74,17 @@ def deghost_adaptively(
     taup = taup_panels(waves.plane, windowing, sensor.fmax)
     scan = DelayScan(design.p, taup, float(np.max(depth)) + margin, windowing.seconds, water)
     depths, delays, change = pick(scan, float(np.min(depth)) - margin)
+    cut = low_cut(waves.guide, design.period, lowcut, is_off=change is not None)
 
     def by_cell(records: Records, _: Depth | None) -> Gather:
         panels = scan.panels if records["p"] is design.p else taup.forward(records["p"], design=design.p)
-        return records["p"] + p.like(taup.inverse(scan.cells.filter(change, panels)))  # type: ignore[arg-type]
+        added = p.like(taup.inverse(scan.cells.filter(change, panels)))  # type: ignore[arg-type]
+        passband = 1 - 4 * low_cut_damping(waves.plane.f, cut)
+        return records["p"] + (waves.gather((waves.guide.like(added).fx * passband).__getitem__) if cut else added)
 
     operator = pass_through(design)
     if depths.all():
-        ghosts, blend = TileGhosts(waves.plane, depths), envelope.blend(INVERSE_ERROR)
+        ghosts, blend = TileGhosts(waves.plane, depths, lowcut=cut), envelope.blend(INVERSE_ERROR)
         upgoing = (
             by_cell if change else design_inverse(waves, sensor, envelope, ghosts, design.period, ESTIMATED_DEPTH_ERROR)
         )

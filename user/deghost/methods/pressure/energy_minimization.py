@@ -48,6 +48,7 @@ def minimize_energy(
     water: Water = SEAWATER,
     vlmo: float | None = None,
     fit_direct: bool = True,
+    lowcut: float | None = None,
 ) -> Adaptive:
     """Deghost with the delay that leaves the least energy. The cable may be `margin` m off the nominal `depth`."""
 
@@ -71,4 +72,6 @@ def minimize_energy(
             allowed &= ndimage.maximum_filter1d(peaks, 3)
         return pooled_picks(scan, white._replace(scores=np.exp(white.scores)), allowed)
 
-    return adaptive.deghost_adaptively(p, pick, depth, margin, windowing, (mode, datum), water, vlmo, fit_direct)
+    return adaptive.deghost_adaptively(
+        p, pick, depth, margin, windowing, (mode, datum), water, vlmo, fit_direct, lowcut
+    )

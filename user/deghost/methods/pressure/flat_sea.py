@@ -1,7 +1,8 @@
 """Adding and removing the ghost of a flat sea on one sensor."""
 
-from deghost.conditioning.design import condition
+from deghost.conditioning.design import condition, condition_profile
 from deghost.estimation.envelope import INVERSE_ERROR, Envelope
+from deghost.estimation.low_cut import low_cut
 from deghost.estimation.noise import Sensor
 from deghost.gather import Depth, Gather, flat_depth, level_depth
 from deghost.messages import InputError, require_choice
@@ -12,7 +13,7 @@ from deghost.operators.operator import Filter, Operator, in_one_go
 from deghost.operators.output import MOVED, design_output
 from deghost.physics.ghost import damped_inverse, ghost_term, sensor_ghost
 from deghost.physics.water import SEAWATER, Water
-from deghost.solvers.damping import LOGGED_DEPTH_ERROR
+from deghost.solvers.damping import LOGGED_DEPTH_ERROR, low_cut_damping
 from deghost.solvers.inversion import DECAY
 from deghost.solvers.tile_ghosts import TileGhosts
 from deghost.transforms.depth_nodes import at_local_depth
@@ -41,6 +42,7 @@ def design_deghosting(
     repair: bool = False,
     section: bool = False,
     tiles: bool = True,
+    lowcut: float | None = None,
 ) -> Operator:
     """The upgoing part of P or Vz, by dividing out its ghost (Day et al., 2013, equation 7).
 
@@ -50,7 +52,8 @@ def design_deghosting(
     an imaginary part of `damping` per second (Koene, equation 1-8; Asgedom et al., 2017, equation 6).
 
     With `source_depth`, the source's ghost goes in the same division, at the angle of each wave at the cable.
-    In a `section`, each trace is its own shot, with vertical waves.
+    In a `section`, each trace is its own shot, with vertical waves. Under `lowcut` Hz the inverse adds no gain. Without
+    one, the default filter finds it from the data, unless it is to `preserve` amplitudes.
     """
     require_choice("method", method, METHODS)
     require_choice("component", component, COMPONENTS)
@@ -66,12 +69,16 @@ def design_deghosting(
             raise InputError(
                 "section=y has only the default filter; leave out method=, component=, mode=, datum= and tiles="
             )
-        return design_profile(record, Stated(depth, source_depth), water, preserve, fit_direct)[0]
+        return design_profile(
+            condition_profile(record, fit_direct), Stated(depth, source_depth), water, preserve, lowcut
+        )[0]
     decay = {"adaptive": DECAY, "regularized": 0.0, "complex": damping * record.nt * record.dt}[method]
     tiles = tiles and method == "adaptive"
     design = condition(record, water, fit_direct=fit_direct, despike=tiles, repair=repair)
     waves = local_waves(design.p, design.period, water, vlmo, py, tiles=tiles, decay=decay)
-    ghosts, output = TileGhosts(waves.plane, depth, (component,), source_depth), design_output(waves, mode, datum)
+    lowcut = low_cut(waves.guide, design.period, lowcut, preserve or not tiles)
+    ghosts = TileGhosts(waves.plane, depth, (component,), source_depth, lowcut=lowcut)
+    output = design_output(waves, mode, datum)
     if method != "adaptive":
         inverse = _fixed_inverse(waves, ghosts, method, (eps or 0.01) if method == "regularized" else 1e-12)
         return Operator(design, inverse, depth, NO_BLEND, output)
@@ -87,7 +94,7 @@ def _fixed_inverse(waves: LocalWaves, ghosts: TileGhosts, method: str, eps: floa
     def upgoing(records: Records, depth: Depth | None) -> Gather:
         level = level_depth(ghosts.at(depth).depth, f"method={method}")
         ghost = ghosts.at(level).by_alias(0, ghosts.fields[0]).response
-        return waves.filter(records["p"], damped_inverse(ghost, eps))
+        return waves.filter(records["p"], damped_inverse(ghost, eps + low_cut_damping(waves.plane.f, ghosts.lowcut)))
 
     return upgoing
 

@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from deghost.conditioning.design import condition_profile
 from deghost.estimation.depth_scores import CERTAIN
 from deghost.estimation.envelope import INVERSE_ERROR, Envelope
 from deghost.estimation.ghost_parameters import GhostParameters, Stated, estimate_ghosts, scan_of
 from deghost.estimation.local_spectra import LocalSpectra, Times, searched, trace_spectra
+from deghost.estimation.low_cut import low_cut
 from deghost.estimation.noise import NoiseSpectrum, known_noise, noise_by_trace
 from deghost.estimation.swell import MOVING, moving_ghost
-from deghost.gather import Gather
-from deghost.operators.operator import Operator, pass_through
+from deghost.operators.operator import DesignRecords, Operator, pass_through
 from deghost.physics.water import Water
 from deghost.solvers.tile_ghosts import TileGhosts
 from deghost.solvers.wiener import Wiener
@@ -24,10 +23,15 @@ WINDOW_ERROR = 0.015
 
 
 def design_profile(
-    p: Gather, stated: Stated, water: Water, preserve: bool, fit_direct: bool, times: Times | None = None
+    design: DesignRecords,
+    stated: Stated,
+    water: Water,
+    preserve: bool,
+    lowcut: float | None,
+    times: Times | None = None,
 ) -> tuple[Operator, GhostParameters, NoiseSpectrum]:
     """The traces share only their wavelet and their noise. With `times`, the delay is sought there, trace by trace."""
-    design = condition_profile(p, fit_direct)
+    p = design.raw
     period, tiling = design.period, Tiling.by_trace(p.grid, design.period)
     waves = LocalWaves(plane_waves(tiling, water, 0.0), Tiles(tiling, design.p).with_fx())
     noise = known_noise(noise_by_trace(p / design.restore.unit, period), tiling)
@@ -42,9 +46,9 @@ def design_profile(
     if cable is None:
         return pass_through(design), found, ambient
     envelope, errors = Envelope(design.p, period, tiling), noise.by_tile + WINDOW_ERROR * waves.guide.smooth_power
-    wiener = Wiener(
-        waves, [waves.guide], [errors], TileGhosts(waves.plane, cable, source=source), preserve, envelope.quiet_zones
-    )
+    found = found._replace(lowcut=low_cut(waves.guide, period, lowcut, preserve))
+    ghosts = TileGhosts(waves.plane, cable, source=source, lowcut=found.lowcut)
+    wiener = Wiener(waves, [waves.guide], [errors], ghosts, preserve, envelope.quiet_zones)
     return Operator(design, wiener, cable, envelope.blend(INVERSE_ERROR, source, preserve)), found, ambient
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from deghost.conditioning.design import condition
 from deghost.estimation.envelope import INVERSE_ERROR, Envelope
+from deghost.estimation.low_cut import low_cut
 from deghost.estimation.noise import estimate_noise
 from deghost.gather import Depth, Gather, Panel, flat_depth
 from deghost.messages import require_choice
@@ -38,6 +39,7 @@ def rough_deghost(
     vlmo: float | None = None,
     fit_direct: bool = True,
     tiles: bool = True,
+    lowcut: float | None = None,
 ) -> Gather:
     """Upgoing pressure under `sea`, the elevation in m on the channels' coordinate.
 
@@ -58,6 +60,7 @@ def rough_deghost(
     surface = resample_sea(sea, p.x.min() - reach, p.x.max() + reach, wavelength / POINTS_PER_WAVELENGTH, p.x)
     require_clearance(surface, p.x, depths)
     noise, under = estimate_noise(waves.guide).ambient.at, separation if method == "integral" else None
-    inversion = Inversion(waves, noise, TileGhosts(waves.plane, depths), depths, eps, sea=surface, separation=under)
+    ghosts = TileGhosts(waves.plane, depths, lowcut=low_cut(waves.guide, period, lowcut))
+    inversion = Inversion(waves, noise, ghosts, depths, eps, sea=surface, separation=under)
     blend, output = Envelope(design.p, period, waves.tiling).blend(INVERSE_ERROR), design_output(waves, mode, datum)
     return Operator(design, lambda records, _: inversion(records["p"]), depth, blend, output).own_field()

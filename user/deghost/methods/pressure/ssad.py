@@ -38,6 +38,7 @@ def sparse_adaptive(
     water: Water = SEAWATER,
     vlmo: float | None = None,
     fit_direct: bool = True,
+    lowcut: float | None = None,
 ) -> Adaptive:
     """Deghost with the delay that gives the sparsest result.
 
@@ -68,7 +69,9 @@ def sparse_adaptive(
         excess = pooled.scores - np.median(pooled.scores, axis=1, keepdims=True)
         return pooled_picks(scan, pooled._replace(scores=excess.clip(0)), ndimage.maximum_filter1d(is_peak(excess), 3))
 
-    return adaptive.deghost_adaptively(p, pick, depth, margin, windowing, (mode, datum), water, vlmo, fit_direct)
+    return adaptive.deghost_adaptively(
+        p, pick, depth, margin, windowing, (mode, datum), water, vlmo, fit_direct, lowcut
+    )
 
 
 def _sparse_deconvolution(spectra: Array, ghost: Array, sparsity: float) -> Array:

@@ -1,0 +1,1 @@
+"""The source's wavelet: its signature, and the filters that shape it."""
