@@ -12,7 +12,8 @@ from deghost.transforms.tapers import fade_ends, hann
 
 SAMPLED_CHANNELS = 64  # Enough for a mean spectrum.
 BLOCKS = 12  # Within one of so many pieces, a record's level is nearly even.
-WIDEST_BAND = 3.5  # In mean frequencies. No source reaches further.
+BAND = (0.35, 2.8)
+"""In the mean frequency of the loudest waves' derivative: the lowest of a record, and where any source ends."""
 BAND_LOSS = 1e-4  # The share of the signal's energy that may lie over the highest frequency.
 BAND_STEPS = 16  # That frequency is rounded up to one of so many, for gathers to share operators.
 
@@ -38,11 +39,14 @@ def dominant_period(gather: Gather) -> float:
     energy = spectra.sum(axis=1, keepdims=True)
     shape = (spectra / (energy + 1e-9 * energy.max() + 1e-300)).sum(axis=0)
     shape = np.maximum(shape - np.sort(shape)[len(shape) // 5], 0)
-    f, samples = fft.rfftfreq(size), 0.0
-    # On a finely sampled record, noise far over the waves' band would pull the mean frequency up.
-    for _ in range(8):
-        shape *= f * samples < WIDEST_BAND
-        samples = (shape.sum() + 1e-9) / (shape @ f + 2e-10)
+    # Noise far over the band of the loudest waves would pull the mean frequency up, and swell would pull it down.
+    f = fft.rfftfreq(size)
+    by_trace = (spectra * f**2).reshape(-1, gather.nt // size, len(f))
+    loudest = by_trace[np.arange(len(by_trace)), by_trace.sum(axis=2).argmax(axis=1)]
+    means = np.sort([own @ f / own.sum() for own in loudest if own.any()] or [0.2])
+    loud = means[len(means) // 2]
+    shape *= f <= BAND[1] * loud
+    samples = 1 / max((shape @ f + 2e-10) / (shape.sum() + 1e-9), BAND[0] * loud, 1e-9)
     return float(gather.dt * 2 ** (np.round(3 * np.log2(np.clip(samples, 4, 512))) / 3))
 
 

@@ -22,6 +22,7 @@ from deghost.estimation.local_spectra import LocalSpectra
 from deghost.estimation.shallow_source import shallow_source
 from deghost.gather import Array, Depth
 from deghost.physics.water import Water
+from deghost.solvers.damping import NO_LOW_CUT, LowCut
 from deghost.transforms.tapers import hann_step
 
 DEEPEST_WAVELENGTHS = 1.6  # Cables are towed no deeper, or the notches would crowd the band.
@@ -61,7 +62,7 @@ class GhostParameters(NamedTuple):
     source_strength: float = 0.0
     channels: slice | None = None
     """Those that `depths` are for, if not all."""
-    lowcut: float = 0.0
+    lowcut: LowCut = NO_LOW_CUT
     autocorrelation: Array | None = None
     """The gained one of a line's shots, if their bubble is to go."""
 

@@ -67,7 +67,7 @@ def summarize(found: GhostParameters, stated: Stated, water: Water) -> tuple[str
     return summary, outcome._replace(
         source_depth=float(found.source or 0) * (both and found.depths is not None),
         vz_scale=float(found.calibration.factor) if found.calibration else 0.0,
-        lowcut=found.lowcut,
+        lowcut=found.lowcut.hertz,
         is_as_stated=found.depths is None or (depth is not None and bool(np.all(found.depths == depth))),
     )
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
 from deghost.gather import Array
 from deghost.transforms.smoothing import at_least
 from deghost.transforms.tapers import hann_step
+from deghost.transforms.tiling import Tiling
 
 FLOOR = 1e-3  # The least damping, for the errors of a finite tile, which no noise estimate sees.
 MOST_DAMPING = 10.0  # Waves under the noise are weakened, but never removed outright: the noise is only an estimate.
@@ -30,9 +32,20 @@ def preserving_damping(gain: Array) -> Array:
     return NOTCH**2 / (gain + NOTCH)
 
 
-def low_cut_damping(f: Array, lowcut: float) -> Array:
-    """Up to `lowcut` Hz it is 1/4, under which no ghost's inverse exceeds 1. At twice that, it is 1/1000."""
-    return (np.minimum(lowcut / np.maximum(f, 1e-9), 1) ** 8 / 4).astype(np.float32)
+class LowCut(NamedTuple):
+    """The frequency under which an inverse adds no gain. Where the signal is loud it is lower: `cuts` at `samples`."""
+
+    hertz: float = 0.0
+    samples: Sequence[float] = (0.0,)
+    cuts: Sequence[float] = ()
+
+    def damping(self, tiling: Tiling, window: int = 0) -> Array:
+        """By frequency. Up to the cut it is 1/4, under which no ghost's inverse exceeds 1. At twice that, 1/1000."""
+        cut = np.interp(tiling.times.centres[window] - tiling.margins[1], self.samples, self.cuts or [self.hertz])
+        return (np.minimum(cut / np.maximum(tiling.f, 1e-9), 1) ** 8 / 4).astype(np.float32)
+
+
+NO_LOW_CUT = LowCut()
 
 
 def signal_power(observed: Sequence[Array], noises: Sequence[Array], gains: Sequence[Array]) -> Array:

@@ -14,7 +14,7 @@ import numpy as np
 
 from deghost.gather import Array, Depth, Gather, Panel
 from deghost.physics.ghost import ghost_term, power, pressure_ghost
-from deghost.solvers.damping import least_damping, low_cut_damping, preserving_damping, signal_power
+from deghost.solvers.damping import least_damping, preserving_damping, signal_power
 from deghost.solvers.least_squares import least_squares_waves
 from deghost.solvers.scattering import BEYOND_CONE, Scattering, cone_orders
 from deghost.solvers.spatial_window import SpatialWindow, grouped
@@ -136,7 +136,7 @@ class Inversion:
         floor: Array | float = LEAST_DAMPING * (len(tiling.times) > 1)
         if not has_sea:
             floor = SHARPER * least_damping(clear[..., ghosts.notches], gain[..., ghosts.notches])
-        floor = floor + low_cut_damping(tiling.f, ghosts.lowcut)
+        floor = floor + ghosts.lowcut.damping(tiling, window)
         return aliases.all_shares * (ratio / (1 + floor * ratio) / tiling.nk)[:, None]
 
     def _bands(self, index: int) -> tuple[Modelling, list[Band]]:

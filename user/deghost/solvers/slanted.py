@@ -14,7 +14,7 @@ from deghost.gather import Array, Gather
 from deghost.physics.ghost import ghost_term, power
 from deghost.physics.waves import phasor
 from deghost.solvers.banded import BandSystems
-from deghost.solvers.damping import MOST_DAMPING, NOTCH, TINY, low_cut_damping, signal_power
+from deghost.solvers.damping import MOST_DAMPING, NOTCH, TINY, signal_power
 from deghost.solvers.tile_ghosts import TileGhosts, flat_ghost
 from deghost.transforms.local_waves import Aliases, LocalWaves
 from deghost.transforms.tiles import Tiles
@@ -90,7 +90,6 @@ class Slanted:
         by_alias = self._ghosts(depths, band, ghosts.fields[0], ghosts.source)
         most = NOTCH / 2 if preserve else MOST_DAMPING  # The second pass squares the share that this takes.
         self._signals: list[Array] = []
-        low = low_cut_damping(waves.plane.f, ghosts.lowcut)
         # Each window's ghosts and the band systems, as one array: a few large ones are the quicker to allocate.
         shape = band.width, len(self._waves_at), self._edges[-1]
         recorded, bands = np.empty((2, math.prod(shape)), np.complex64)
@@ -100,6 +99,7 @@ class Slanted:
         for window, count in enumerate(self._counts):
             aliases = waves.aliases(window)
             gain = aliases.mean(ghosts.by_alias(window, ghosts.fields[0]).gain[..., :count])
+            low = ghosts.lowcut.damping(waves.tiling, window)
             signal, spare = self._variances(window, noise[window], gain, aliases, error, most, low)
             self._mix(by_alias[..., :count], aliases, self._recorded[window])
             self._signals.append(signal[span:-span].real * waves.plane.above_zero[:count])

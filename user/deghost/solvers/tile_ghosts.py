@@ -9,6 +9,7 @@ import numpy as np
 
 from deghost.gather import Array, Depth, flat_depth
 from deghost.physics.ghost import ghost_delay, ghost_term, power, sensor_ghost
+from deghost.solvers.damping import NO_LOW_CUT, LowCut
 from deghost.transforms.local_waves import Aliases
 from deghost.transforms.parallel import lazy, once_per_geometry
 from deghost.transforms.plane_waves import PlaneWaves
@@ -74,8 +75,7 @@ class TileGhosts:
     fields: tuple[str, ...] = ("p",)
     source: float | None = None
     shifts: TileShifts | None = None
-    lowcut: float = 0.0
-    """Under this frequency in Hz, their inverse is to add no gain."""
+    lowcut: LowCut = NO_LOW_CUT
 
     def at(self, depth: Depth | None) -> Self:
         """The same for another cable."""

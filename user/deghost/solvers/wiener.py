@@ -20,7 +20,6 @@ from deghost.solvers.damping import (
     TINY,
     least_damping,
     limited,
-    low_cut_damping,
     preserving_damping,
     signal_power,
 )
@@ -108,8 +107,8 @@ class Wiener:
         if self.preserve:
             gain = reduce(np.add, (weight * ghost.gain for weight, ghost in zip(weights, ghosts, strict=True))) / best
             prior = np.minimum(best * preserving_damping(gain), 1)
-        if self.ghosts.lowcut:
-            prior = (best * low_cut_damping(self.waves.plane.f, self.ghosts.lowcut)).__iadd__(prior)
+        if self.ghosts.lowcut.hertz:
+            prior = (best * self.ghosts.lowcut.damping(self.waves.tiling, window)).__iadd__(prior)
         return least_squares_filters(ghosts, weights, self.waves.plane.above_zero, prior, scatter), ghosts
 
     def _least_damping(self, window: int, ghost: Ghost) -> Array:

@@ -24,7 +24,7 @@ from deghost.operators.operator import Operator, pass_through
 from deghost.operators.output import design_output
 from deghost.physics.ghost import delayed_ghost_term, ghost_delay, pressure_ghost
 from deghost.physics.water import Water
-from deghost.solvers.damping import ESTIMATED_DEPTH_ERROR, low_cut_damping
+from deghost.solvers.damping import ESTIMATED_DEPTH_ERROR
 from deghost.solvers.tile_ghosts import TileGhosts
 from deghost.transforms.local_waves import local_waves
 from deghost.transforms.parallel import blocks
@@ -79,8 +79,10 @@ def deghost_adaptively(
     def by_cell(records: Records, _: Depth | None) -> Gather:
         panels = scan.panels if records["p"] is design.p else taup.forward(records["p"], design=design.p)
         added = p.like(taup.inverse(scan.cells.filter(change, panels)))  # type: ignore[arg-type]
-        passband = 1 - 4 * low_cut_damping(waves.plane.f, cut)
-        return records["p"] + (waves.gather((waves.guide.like(added).fx * passband).__getitem__) if cut else added)
+        passband = 1 - 4 * cut.damping(waves.tiling)
+        return records["p"] + (
+            waves.gather((waves.guide.like(added).fx * passband).__getitem__) if cut.hertz else added
+        )
 
     operator = pass_through(design)
     if depths.all():

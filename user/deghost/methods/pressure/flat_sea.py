@@ -13,7 +13,7 @@ from deghost.operators.operator import Filter, Operator, in_one_go
 from deghost.operators.output import MOVED, design_output
 from deghost.physics.ghost import damped_inverse, ghost_term, sensor_ghost
 from deghost.physics.water import SEAWATER, Water
-from deghost.solvers.damping import LOGGED_DEPTH_ERROR, low_cut_damping
+from deghost.solvers.damping import LOGGED_DEPTH_ERROR
 from deghost.solvers.inversion import DECAY
 from deghost.solvers.tile_ghosts import TileGhosts
 from deghost.transforms.depth_nodes import at_local_depth
@@ -76,8 +76,8 @@ def design_deghosting(
     tiles = tiles and method == "adaptive"
     design = condition(record, water, fit_direct=fit_direct, despike=tiles, repair=repair)
     waves = local_waves(design.p, design.period, water, vlmo, py, tiles=tiles, decay=decay)
-    lowcut = low_cut(waves.guide, design.period, lowcut, preserve or not tiles)
-    ghosts = TileGhosts(waves.plane, depth, (component,), source_depth, lowcut=lowcut)
+    cut = low_cut(waves.guide, design.period, lowcut, preserve or not tiles)
+    ghosts = TileGhosts(waves.plane, depth, (component,), source_depth, lowcut=cut)
     output = design_output(waves, mode, datum)
     if method != "adaptive":
         inverse = _fixed_inverse(waves, ghosts, method, (eps or 0.01) if method == "regularized" else 1e-12)
@@ -94,7 +94,7 @@ def _fixed_inverse(waves: LocalWaves, ghosts: TileGhosts, method: str, eps: floa
     def upgoing(records: Records, depth: Depth | None) -> Gather:
         level = level_depth(ghosts.at(depth).depth, f"method={method}")
         ghost = ghosts.at(level).by_alias(0, ghosts.fields[0]).response
-        return waves.filter(records["p"], damped_inverse(ghost, eps + low_cut_damping(waves.plane.f, ghosts.lowcut)))
+        return waves.filter(records["p"], damped_inverse(ghost, eps + ghosts.lowcut.damping(waves.tiling)))
 
     return upgoing
 
