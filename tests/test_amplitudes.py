@@ -176,7 +176,7 @@ def surveys(sh):
 )
 def test_programs_design_gather_by_gather(sh, surveys, program, design):
     designs = "design=base_p.rsf" + " designvz=base_vz.rsf" * ("vz" in program)
-    sh(f"{program} < monitor_p.rsf {designs} preserve=y > up.rsf")
+    sh(f"{program} < monitor_p.rsf {designs} preserve=y {'pool=1' * ('auto' in program)} > up.rsf")
     for result, snr in zip(read_rsf("up.rsf"), (15, 40), strict=True):
         base, monitor = raw(12.0, snr), raw(12.5, snr)
         assert error_db(base.p.like(result), design(base.p, base.vz)(monitor.p, monitor.vz, depth=12.5)) < -70

@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from segyio import TraceField as Key
 
+import deghost
 from deghost.files.segy.samples import to_ibm
 from support import SHARED, needs_shared, read_header, read_rsf, write_rsf
 
@@ -210,3 +211,27 @@ def test_sample_stacks_are_refused(sh, name):
 def test_sample_shots_come_back(sh, name):
     sh(f"sfshotread < {SHARED / name} | sfshotwrite template={SHARED / name} > back")
     assert Path("back").read_bytes() == (SHARED / name).read_bytes()
+
+
+@pytest.mark.parametrize("encoding", ["cp037", "ascii"])
+def test_the_history_goes_into_free_lines_of_the_text_header(sh, encoding):
+    write_segy("shots.segy", traces())
+    raw = Path("shots.segy").read_bytes()
+    cards = [f"C{line:2} {'CLIENT: NOBODY' * (line % 10 == 1)}".ljust(80) for line in range(1, 41)]
+    Path("shots.segy").write_bytes("".join(cards).encode(encoding) + raw[3200:])
+    sh("sfshotread < shots.segy | sfdeghost depth=11 lowcut=4 threads=1 > up.rsf")
+    sh("sfshotwrite < up.rsf template=shots.segy > plain.segy")
+    sh("sfshotwrite < up.rsf template=shots.segy history=y > up.segy")
+    plain, written = (Path(name).read_bytes() for name in ("plain.segy", "up.segy"))
+    assert plain[:3200].decode(encoding) == "".join(cards) and written[3200:] == plain[3200:]
+    lines = [written[at : at + 80].decode(encoding) for at in range(0, 3200, 80)]
+    assert lines[::10] == cards[::10]
+    assert [line.rstrip() for line in lines[1:5]] == [
+        f"C 2 deghost {deghost.__version__}; ghosts removed: receiver; depth 11 m",
+        "C 3 sfshotread",
+        "C 4 sfdeghost depth=11 lowcut=4",
+        "C 5",
+    ]
+    Path("shots.segy").write_bytes(("C   FULL".ljust(80) * 40).encode(encoding) + raw[3200:])
+    assert "no room" in sh("sfshotwrite < up.rsf template=shots.segy history=y > up.segy").stderr
+    assert Path("up.segy").read_bytes()[:3200] == Path("shots.segy").read_bytes()[:3200]

@@ -13,6 +13,7 @@ Example:
 
 from deghost import program
 from deghost.methods.wavelet.designature import design_designature
+from deghost.program.marks import SHAPED
 from deghost.program.wavelets import read_wavelet, write_wavelet
 
 
@@ -38,6 +39,8 @@ def main(par: program.Par) -> None:
     )
     if not designed.bubble_period:
         par.say("found no bubble in the signature")
+    if target or phase == "zero":
+        survey.header.put(SHAPED, "target" if target else "zero")
     if path:
         write_wavelet(par, path, designed.filter)
     survey.process(designed)

@@ -3,11 +3,12 @@
 
 A PNG or PDF shows one gather before and after, and their difference, all under the input's AGC. Beside them is a map
 of false energy, and under them are early and late spectra, autocorrelations and f-k spectra, with the notches marked.
-An HTML page covers every shot, with the worst first. Both fields are at the cable. Shots are counted from 1.
+An HTML page covers every shot, with the worst first, and checks the wavelet, the low frequencies and the direct wave.
+Both fields are at the cable. Shots are counted from 1.
 
 False energy is what the result holds, and no short filter of the input explains. Where a tile has four times the
 input's energy of it, a warning names the shot. The misfit is what is left of the input, under gain, once the result
-is given its ghost back and taken from it. A section is taken in blocks of about 1000 traces, which gather= counts.
+is given its ghost back and taken from it. A section is taken in blocks of about 400 traces, which gather= counts.
 
 Example:
     sfghostqc < p.rsf after=up.rsf > qc.png
@@ -16,6 +17,7 @@ Example:
 
 from deghost import program
 from deghost.program import reports
+from deghost.program.marks import SHAPED
 
 
 @program.main
@@ -33,8 +35,10 @@ def main(par: program.Par) -> None:
     if not isinstance(survey, program.Profile):
         geometry = {"depth": program.optional_depth(par, survey), "source_depth": program.source_depth(par, survey)}
     exact = survey.companion(truth, "true") if truth else None
-    request = reports.Request(kind, number, title, gained, log)
-    reports.write_report(survey, request, survey.companion(after, "after"), exact, **geometry)
+    result = survey.open_companion(after, "after")
+    is_shaped = result.header.string(SHAPED) != survey.header.string(SHAPED)
+    request = reports.Request(kind, number, title, gained, log, is_shaped)
+    reports.write_report(survey, request, survey.feed(result), exact, **geometry)
 
 
 if __name__ == "__main__":

@@ -16,7 +16,8 @@ from deghost.program.shot_files import write_shots
 @program.main
 def main(par: program.Par) -> None:
     template = par.string("template", program.REQUIRED)  # the SEG-Y or SU file that sfshotread read
-    write_shots(par, template)
+    history = par.bool("history", False)  # write the programs, parameters and depths into free lines of the text header
+    write_shots(par, template, history)
 
 
 if __name__ == "__main__":

@@ -49,19 +49,26 @@ class Envelope:
         return running_mean(np.square(traces), self._period, -1, lag=self._step - 1)
 
     @lazy
-    def _before_break(self) -> Array:
-        """By period, how many times as much an error counts ahead of a trace's first break; 0 from there on."""
+    def _is_silent(self) -> Array:
+        """By period, whether a trace's first break is still to come."""
         past = np.cumsum(self._blocks, axis=-1)
         noise = running_mean(past, 3, -2) / np.arange(1, past.shape[-1] + 1, dtype=np.float32)
         coming = np.concatenate([self._blocks[..., 1:], np.zeros_like(past[..., :1])], axis=-1)
-        is_silent = np.logical_and.accumulate(coming <= BREAK_OVER_NOISE * noise, axis=-1)
-        near_break = is_silent * at_least(1 - past / (AHEAD_PERIODS * self._around), 0)
-        # A record that starts among its arrivals grows quieter than its start, or has no break at all.
+        return np.logical_and.accumulate(coming <= BREAK_OVER_NOISE * noise, axis=-1)
+
+    @lazy
+    def _before_break(self) -> Array:
+        """By period, 1 where a loud first break is near, and 0 from there on."""
+        return self._is_silent * at_least(1 - np.cumsum(self._blocks, axis=-1) / (AHEAD_PERIODS * self._around), 0)
+
+    @lazy
+    def _is_only_noise(self) -> Array:
+        """Ahead of the first break. A record that starts among its arrivals has none, or later grows quieter."""
+        is_silent = self._is_silent
         after = np.where(is_silent | (self._blocks == 0), np.inf, self._around).min(axis=-1, keepdims=True)
         ahead = (self._blocks * is_silent).sum(axis=-1, keepdims=True) / is_silent.sum(axis=-1, keepdims=True).clip(1)
         is_noise = is_silent & (ahead < 2 * after) & np.isfinite(after)
-        is_noise = running_mean(is_noise.astype(np.float32), AROUND_CHANNELS // 2, -2) > 0.5
-        return np.where(is_noise, np.float32(ONLY_NOISE), BEFORE_BREAK * near_break)
+        return running_mean(is_noise.astype(np.float32), AROUND_CHANNELS // 2, -2) > 0.5
 
     def blend(self, error: float, source: float | None = None, preserve: bool = False) -> Blend:
         """For a filter that is off by the share `error` of the level around it, and may remove a `source`'s ghost too.
@@ -70,7 +77,8 @@ class Envelope:
         """
         if not self._tiling.samples:
             return NO_BLEND
-        exposure = self._around * (self._before_break + np.float32(1e-12 if preserve else 1))
+        elsewhere = np.float32(1e-12) if preserve else 1 + np.float32(ONLY_NOISE) * self._is_only_noise
+        exposure = self._around * (BEFORE_BREAK * self._before_break + elsewhere)
         traces, inverse = self._p.data.reshape(-1, self._p.nt), 1 / (error * exposure + np.float32(1e-30))
 
         def weights(some: slice) -> Array:

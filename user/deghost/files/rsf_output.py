@@ -11,9 +11,12 @@ import numpy as np
 from deghost.files import backend, builtin
 from deghost.files.builtin import is_regular
 from deghost.files.header import Header, assignment, assignments
+from deghost.files.history import STEP_KEY
 from deghost.files.paths import path_of, unique_name
 from deghost.gather import Array
 from deghost.messages import InputError
+
+LONGEST_STEP = 800  # Characters of a command that its header keeps.
 
 
 def find_datapath(given: str | None = None) -> str:
@@ -78,9 +81,10 @@ class Output(Destination):
         protected: Sequence[Path] = (),
         datapath: str = "./",
         out: str | None = None,
+        settings: str = "",
     ) -> None:
         super().__init__(path, protected)
-        self._program, self._has_begun = program, False
+        self._program, self._settings, self._has_begun = program, settings, False
         self._late_keys: Mapping[str, str | float] = {}
         self._writer: backend.SampleWriter | None = None
         self._binary = self._choose_binary(protected, datapath, out)
@@ -105,7 +109,8 @@ class Output(Destination):
         return binary
 
     def begin(self, header: Header) -> None:
-        self._has_begun = True
+        self._has_begun, header = True, header.copy()
+        header.put(STEP_KEY, f"{self._program} {self._settings}".strip()[:LONGEST_STEP])
         # Whether m8r's samples arrived shows only in the size of an ordinary file.
         is_device = self._binary and os.path.exists(self._binary) and not os.path.isfile(self._binary)
         if backend.use_m8r() and not is_device:

@@ -1,8 +1,8 @@
-"""The header key that says which ghosts are gone."""
+"""The header keys that say which ghosts are gone, and whether the wavelet was shaped."""
 
 from deghost.program.survey import Survey
 
-KEY = "deghosted"
+KEY, SHAPED = "deghosted", "shaped"
 SIDES = {"receiver": {"receiver"}, "source": {"source"}, "both": {"receiver", "source"}}
 
 

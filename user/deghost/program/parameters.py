@@ -65,7 +65,7 @@ class Par:
         """What the message of a failure adds about the results so far."""
         self._said: set[str] = set()
         self._tallies: dict[str, Counter[str]] = {}
-        self.files = Workspace(doc.name, self.given.get("datapath"), self.given.get("out") or self.given.get("--out"))
+        self.files = Workspace(doc.name, self.given)
         for key in self.given:
             if key not in self._declared and key not in AMBIENT and not key.startswith("_"):
                 from difflib import get_close_matches

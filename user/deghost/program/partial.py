@@ -7,6 +7,7 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
+from deghost.files.history import settings
 from deghost.files.rsf_input import Input
 from deghost.messages import InputError
 from deghost.program.parameters import Par
@@ -14,13 +15,6 @@ from deghost.program.results import Sink
 
 MAIN = "result"
 COPIED_SAMPLES = 2**22
-NOT_IN_THE_RESULT = ("badgather", "datapath", "log", "nonfinite", "resume", "scheduler", "threads", "verb", "out")
-
-
-def _settings(par: Par) -> str:
-    return " ".join(
-        f"{key}:{value}" for key, value in sorted(par.given.items()) if key.lstrip("-") not in NOT_IN_THE_RESULT
-    )
 
 
 def free_name(beside: Path | None, program: str, suffix: str = ".rsf") -> Path:
@@ -39,7 +33,7 @@ def keep(par: Par, sinks: Mapping[str, Sink], gathers: int, input_size: int, key
         for field, sink in sinks.items():
             if field != MAIN and sink.samples and sink.output.has_own_binary:
                 others[f"partial_{field}"] = str(sink.keep(_name(sink, par), gathers, {}).absolute())
-        keys = {"partial_of": par.program, "partial_settings": _settings(par), **others}
+        keys = {"partial_of": par.program, "partial_settings": settings(par.given), **others}
         name = main.keep(_name(main, par), gathers, {**keys, "partial_gathers": gathers, "partial_input": input_size})
         name = Path(os.path.relpath(name))
         par.kept = f"the first {gathers} gathers are kept in {name}, and resume={name} goes on from there"
@@ -60,7 +54,7 @@ class Partial:
                 f"resume={path} is no partial result of {par.program} on this input; give the file that it named"
             )
         self.gathers = int(header.number("partial_gathers") or 0)
-        if header.string("partial_settings") != _settings(par).replace('"', "'"):
+        if header.string("partial_settings") != settings(par.given).replace('"', "'"):
             par.say(f"warning: resume={path} was made with other parameters: {header.string('partial_settings')}")
 
     def path(self, field: str) -> str:

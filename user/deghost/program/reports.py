@@ -26,6 +26,7 @@ class Request(NamedTuple):
     title: str
     gained: bool
     log: str | None = None
+    is_shaped: bool = False
 
 
 def write_report(survey: Survey, request: Request, after: Any, truth: Any, **geometry: Any) -> None:
@@ -41,6 +42,7 @@ def write_report(survey: Survey, request: Request, after: Any, truth: Any, **geo
     inspect = inspect_section if isinstance(survey, Profile) else inspect_shot
     if kind == "html":
         shots = _warning(survey, enumerate(survey.results(inspect, after=after, water=survey.water, **geometry), 1))
+        shots = map(Inspection.shaped, shots) if request.is_shaped else shots
         report = line_report(shots, request.title, survey.water, request.gained, used)
         output.write_bytes(report.encode(errors="replace"))
         return
@@ -56,7 +58,7 @@ def write_report(survey: Survey, request: Request, after: Any, truth: Any, **geo
     for _ in checked:
         pass
     shot = inspect(chosen.before, chosen.after, water=survey.water, **chosen.geometry)
-    output.write_bytes(_picture(survey, request, kind, shot, chosen.truth))
+    output.write_bytes(_picture(survey, request, kind, shot.shaped() if request.is_shaped else shot, chosen.truth))
 
 
 class Glance(NamedTuple):

@@ -13,9 +13,11 @@ from deghost.files.geometry.line import Line
 from deghost.files.geometry.reading import Reading
 from deghost.files.geometry.section import Section
 from deghost.files.header import Header
+from deghost.files.history import audit_trail
 from deghost.files.paths import path_of
 from deghost.files.rsf_input import Input, take_stdin
 from deghost.files.segy.samples import CODES
+from deghost.files.segy.text_header import with_lines
 from deghost.files.segy.trace_file import TraceFile
 from deghost.gather import Array
 from deghost.messages import InputError, collect_notes, note
@@ -123,7 +125,7 @@ def _by_lag(place: Placement) -> list[tuple[int, Array | slice]]:
     return [(0, slice(None))] if place.lags is None else [(lag, place.lags == lag) for lag in np.unique(place.lags)]
 
 
-def write_shots(par: Par, template: str) -> None:
+def write_shots(par: Par, template: str, history: bool = False) -> None:
     """The template, with the samples of its pressure traces taken from standard input."""
     given, section = given_reading(par), is_section(par)
     stated_depth(par)
@@ -136,7 +138,7 @@ def write_shots(par: Par, template: str) -> None:
     elif not file.is_su and file.words["format"] != file.coding.code:
         note(f"the template's format code {file.words['format']} is wrong; writing {file.coding.code}")
     output, nt = par.files.destination(), grid.sizes[0]
-    held = file.file_header()
+    held = with_lines(file.file_header(), audit_trail(gathers.header)) if history else file.file_header()
     for part in _parts(par, grid):
         place, samples = part.placements["p"], gathers.read(part.rows * nt).reshape(part.rows, nt)
         if not np.isfinite(samples).all():

@@ -1,8 +1,10 @@
 """The files of one run: no output replaces an input, and a failed run leaves no output behind."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TypeVar
 
+from deghost.files.history import settings
 from deghost.files.rsf_input import Input
 from deghost.files.rsf_output import Destination, Output, find_datapath
 
@@ -10,8 +12,9 @@ D = TypeVar("D", bound=Destination)
 
 
 class Workspace:
-    def __init__(self, program: str, datapath: str | None = None, out: str | None = None) -> None:
-        self.program, self.datapath, self._out = program, find_datapath(datapath), out
+    def __init__(self, program: str, given: Mapping[str, str]) -> None:
+        self.program, self.datapath, self._settings = program, find_datapath(given.get("datapath")), settings(given)
+        self._out = given.get("out") or given.get("--out")
         self.protected: list[Path] = []
         self._inputs: list[Input] = []
         self._outputs: list[Destination] = []
@@ -24,7 +27,8 @@ class Workspace:
 
     def output(self, path: str | None = None) -> Output:
         """An RSF file, or standard output."""
-        return self._keep(Output(self.program, path, self.protected, self.datapath, None if path else self._out))
+        out = None if path else self._out
+        return self._keep(Output(self.program, path, self.protected, self.datapath, out, self._settings))
 
     def destination(self, path: str | None = None) -> Destination:
         """A file of another kind, or standard output."""

@@ -45,7 +45,7 @@ def summary(shot: Inspection) -> str:
     false = shot.false
     found = f"FALSE ENERGY of {false.decibels:+.0f} dB at {false.time:.3g} s" if false.is_found else "No false energy"
     if np.isnan(shot.misfit):
-        return f"{found}; no misfit, as the depth is not known"
+        return f"{found}; no misfit, as " + ("the phase was changed" if shot.is_shaped else "the depth is not known")
     return f"{found}; misfit under gain {shot.misfit:+.1f} dB" + ", with both ghosts put back" * shot.both_ghosts
 
 

@@ -46,6 +46,11 @@ class Inspection(NamedTuple):
     both_ghosts: bool = False
     is_section: bool = False
     faults: Faults = NO_FAULTS
+    is_shaped: bool = False
+
+    def shaped(self) -> "Inspection":
+        """For a result whose wavelet has another phase, so that no ghost takes it back to the input."""
+        return self._replace(misfit=np.nan, both_ghosts=False, is_shaped=True)
 
 
 def inspect_shot(

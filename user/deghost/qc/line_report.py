@@ -16,6 +16,7 @@ from deghost.qc.comparison import compare, summary
 from deghost.qc.curves import Curves, draw_curves, measure_curves
 from deghost.qc.false_energy import LIMIT_DB
 from deghost.qc.inspection import POOR_MISFIT_DB, Inspection
+from deghost.qc.wavelet import Wavelets
 
 PICTURED, LISTED, PLACES = 3, 20, 48
 MEANINGS = (
@@ -25,6 +26,14 @@ MEANINGS = (
     "Under -10 dB the result fits a ghost at the depth that the data show. Near 0 dB the ghost is still there. "
     "Noise, waves and energy from the side also raise it. The confidence is that of the estimated depth, from 0 to 1. "
     "Shots and channels count from 1.",
+)
+CHECKED = (
+    "Checked: false energy, the misfit, the low octaves against the noise, the direct wave, and the bubble. Not "
+    "checked: amplitudes, phase, and what lies inside the notches."
+)
+WAVELET_CAPTION = (
+    "The spectra are those of the record's middle third by level, and the noise is that of its quietest tenth. The "
+    "direct arrival is timed by the stated offsets. The wavelet stacks the near channels' strongest reflection."
 )
 
 
@@ -50,16 +59,19 @@ class Row(NamedTuple):
 class Line:
     """A row of numbers for each shot, sums over them, and the few gathers that will be pictured."""
 
-    def __init__(self, shots: Iterable[Inspection]) -> None:
+    def __init__(self, shots: Iterable[Inspection], water: Water) -> None:
         self.rows: list[Row] = []
         self.samples: list[tuple[Row, Inspection]] = []
         for number, shot in enumerate(shots, 1):
             self.rows.append(_row(number, shot))
             self.samples = sorted([*self.samples, (self.rows[-1], shot)], key=lambda pair: pair[0].rank)
             del self.samples[PICTURED:-1]
+            if number == 1:
+                self.wavelets = Wavelets(shot.before, water)
+            self.wavelets.add(shot)
             curves = measure_curves(shot)
             self.curves: Curves = curves if number == 1 else self.curves.plus(curves)
-        self.is_section = self.samples[0][1].is_section
+        self.is_section, self.is_shaped = self.samples[0][1].is_section, self.samples[0][1].is_shaped
 
 
 def _row(number: int, shot: Inspection) -> Row:
@@ -77,7 +89,7 @@ def _row(number: int, shot: Inspection) -> Row:
 def line_report(
     shots: Iterable[Inspection], title: str, water: Water, gained: bool = True, used: Sequence[Outcome] = ()
 ) -> str:
-    return page.page(title or "Deghosting report", _sections(Line(shots), water, gained, used))
+    return page.page(title or "Deghosting report", _sections(Line(shots, water), water, gained, used))
 
 
 def _sections(line: Line, water: Water, gained: bool, used: Sequence[Outcome]) -> Iterator[str]:
@@ -87,6 +99,8 @@ def _sections(line: Line, water: Water, gained: bool, used: Sequence[Outcome]) -
         yield page.tag("h2", "The whole line")
         caption = "Spectra and autocorrelations are under gain, and summed over the near channels of all shots."
         yield page.picture(plots.encoded(_overview(line, water)), caption)
+    yield page.tag("h2", "The wavelet and the low frequencies")
+    yield page.picture(plots.encoded(line.wavelets.figure()), WAVELET_CAPTION)
     if used:
         yield from _as_logged(line, used)
     yield page.tag("h2", "Worst first" if count > 1 else "Figures")
@@ -143,15 +157,21 @@ def _summary(line: Line) -> Iterator[str]:
         yield page.alert(
             f"A poor misfit, over {POOR_MISFIT_DB:g} dB, in {among(poor)}: the result does not explain the input."
         )
+    verdicts = list(line.wavelets.verdicts())
+    yield from (page.alert(text) for is_warning, text in verdicts if is_warning)
     sentences = [] if false else [f"No false energy in {among(false)}."]
     if tested:
         middle = np.median([row.misfit for row in tested])
         sentences.append(f"The {'median ' * (len(tested) > 1)}misfit is {middle:+.1f} dB.")
-    if untested := [row for row in rows if np.isnan(row.misfit)]:
+    if line.is_shaped:
+        sentences.append("The wavelet's phase was changed, so there is no misfit.")
+    elif untested := [row for row in rows if np.isnan(row.misfit)]:
         sentences.append(f"No ghost was found in {among(untested)}, so there is no misfit; give depth=.")
     if faulty := [row for row in rows if any(row.faults)]:
         sentences.append(f"The input has noise to repair in {among(faulty)}: {Faults.total(r.faults for r in rows)}.")
+    sentences += [text for is_warning, text in verdicts if not is_warning]
     yield page.tag("p", " ".join(sentences))
+    yield page.tag("p", CHECKED)
 
 
 def _table(rows: list[Row], called: str, is_section: bool) -> str:
