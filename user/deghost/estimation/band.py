@@ -12,7 +12,7 @@ from deghost.transforms.tapers import fade_ends, hann
 
 SAMPLED_CHANNELS = 64  # Enough for a mean spectrum.
 BLOCKS = 12  # Within one of so many pieces, a record's level is nearly even.
-BAND = (0.35, 2.8)
+BAND = (0.35, 4.0)
 """In the mean frequency of the loudest waves' derivative: the lowest of a record, and where any source ends."""
 BAND_LOSS = 1e-4  # The share of the signal's energy that may lie over the highest frequency.
 BAND_STEPS = 16  # That frequency is rounded up to one of so many, for gathers to share operators.

@@ -2,6 +2,7 @@
 
 import re
 from codecs import BOM_UTF16_BE, BOM_UTF16_LE
+from unicodedata import normalize
 
 import numpy as np
 
@@ -16,7 +17,7 @@ PLAIN = str.maketrans({"\N{MINUS SIGN}": "-", '"': " ", "'": " ", "\x1a": " ", "
 def read_columns(raw: bytes, name: str) -> Array:
     """As (row, column). Comments are skipped, and so is other text ahead of the numbers and after them."""
     is_wide = raw.startswith((BOM_UTF16_LE, BOM_UTF16_BE))
-    text = raw.decode("utf-16" if is_wide else "utf-8", errors="replace").translate(PLAIN).lower()
+    text = normalize("NFKC", raw.decode("utf-16" if is_wide else "utf-8", errors="replace")).translate(PLAIN).lower()
     if "\0" in text:
         raise InputError(f"{name} is neither RSF nor text; convert it to one of those")
     lines = {number: COMMENT.sub("", line).strip() for number, line in enumerate(text.splitlines(), 1)}

@@ -40,6 +40,8 @@ def read_wavelet(par: Par, key: str, path: str, interval: float | None, dt: floa
     *others, samples = read_columns(raw, name).T
     if len(others) > 1:
         raise InputError(f"{name} has {len(others) + 1} columns; give one, or time and amplitude")
+    if len(samples) > 2 and np.all(np.diff(samples) > 0):
+        raise InputError(f"the last column of {name} only rises, as times do; give time and amplitude, in that order")
     if others and not interval:
         return Panel(samples, (_time_axis(par, others[0], name),))
     if not interval:

@@ -125,6 +125,9 @@ def _as_logged(line: Line, used: Sequence[Outcome]) -> Iterator[str]:
         own: [index for index, status in enumerate(statuses, 1) if status == own] for own in dict.fromkeys(statuses)
     }
     yield page.table(["Outcome", "Count", "Gathers"], ([own, str(len(at)), numbers(at)] for own, at in gathers.items()))
+    if len(used) == 1:
+        yield page.tag("p", f"The depth used was {used[0].depth:.3g} m, with confidence {used[0].confidence:.2f}.")
+        return
     figure, axes = plots.grid(1, 2, size=(6.6, 3.3))
     places, columns = np.arange(1, len(used) + 1), np.array([outcome[1:6] for outcome in used]).T
     mean, low, high, source = np.where(columns[:4] > 0, columns[:4], np.nan)

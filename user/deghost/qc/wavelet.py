@@ -24,7 +24,7 @@ BLOCK_PERIODS, SHOWN_PERIODS = 48, (-3, 16)  # Of a spectrum's blocks; and aroun
 DIRECT_PERIODS = (-4, 32)  # Around the direct wave, with its coda.
 LONGEST_LAG = 0.5  # In s, or a quarter of a shorter record.
 LOW_CYCLES = 0.3  # In a period of the waves. Lower octaves are checked for a boost.
-FAINTEST = 2e-3  # Of the result's peak power. What is fainter shows on no display.
+FAINTEST = 0.01  # Of the result's peak power. What is fainter hardly shows on a display.
 BOOST_DB, SIGNAL_DB, DIRECT_DB = 4.0, 2.0, 6.0
 """A boost is this much growth, where the input stands less than this over its noise. Then the direct wave's limit."""
 

@@ -113,9 +113,9 @@ class Wiener:
 
     def _least_damping(self, window: int, ghost: Ghost) -> Array:
         band = slice(self.ghosts.notches.start, None, 2)
-        observed = power(self.tiles[0].fk[window, ..., ::2, band].copy())  # Neighbouring cells are much alike.
+        observed = power(self.tiles[0].fk[window, ..., band].copy())
         observed -= self.noises[0][window] @ self.waves.tiling.smoother.f.shares[:, band]
-        return least_damping(observed, ghost.gain[..., ::2, band])
+        return least_damping(observed, ghost.gain[..., band])
 
     def _coherent_part(
         self, window: int, aliases: Aliases, own: list[Ghost], ghosts: list[Ghost], gains: list[Array], signal: Array
