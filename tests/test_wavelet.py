@@ -136,7 +136,7 @@ def test_columns_as_people_write_them(separator, end, encoding, title, has_decim
         ("1\nnan\n", "NaN"),
         ("1\n" * 600, "longer than the record"),
         ("0 1\n0.002 x\n0.004 1\n", "line 2"),
-        ("1 0\n0.5 0.002\n2 0.004\n", "no evenly rising time"),
+        ("1 0\n0.5 0.002\n2 0.004\n", "time and amplitude, in that order"),
         ("0 1 2\n1 1 2\n", "3 columns"),
     ],
 )

@@ -21,6 +21,6 @@ def steps(data):
     peak = trace.t0 + peak_position(fine) * trace.dt / 8
     yield near("The zero-phase seabed's peak less its true time, in ms", 1e3 * (peak - SEABED), 0, 1)
     f = np.fft.rfftfreq(256, trace.dt)
-    spectrum = np.fft.rfft(trace.data[0], 256) * np.exp(2j * np.pi * f * (SEABED - trace.t0))
+    spectrum = np.fft.rfft(trace.data[0], 256) * np.exp(2j * np.pi * f * (peak - trace.t0))
     phase = np.abs(np.angle(spectrum[(f > 15) & (f < 50)], deg=True)).max()
-    yield Claim("Its largest phase from 15 to 50 Hz, in degrees", phase, high=15)
+    yield Claim("Its largest phase about that peak from 15 to 50 Hz, in degrees", phase, high=15)
