@@ -80,3 +80,20 @@ def test_an_absent_scheduler_is_an_error(sh, gathers):
             f"sfdeghost < p.rsf depth=15 scheduler=127.0.0.1:{ours.getsockname()[1]} > out.rsf", "no Dask scheduler"
         )
     sh.refuses("sfdeghost < p.rsf depth=15 scheduler=none.json > out.rsf", "scheduler file")
+
+
+def test_an_adaptive_cluster_starts_and_its_workers_stay_as_they_were(sh, gathers):
+    def state():
+        import gc
+        import sys
+
+        return gc.get_threshold(), sys.excepthook is sys.__excepthook__, os.environ.get("DUCC0_NUM_THREADS")
+
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1, "processes": False}
+    with distributed.LocalCluster(n_workers=0, protocol="tcp://", **local) as cluster:
+        cluster.adapt(minimum=0, maximum=1, interval="200ms", wait_count=100)
+        before = state()
+        sh(f"sfdeghost < p.rsf depth=15 scheduler={cluster.scheduler_address} > far.rsf")
+        assert state() == before
+    sh("sfdeghost < p.rsf depth=15 > local.rsf")
+    assert np.array_equal(read_rsf("far.rsf"), read_rsf("local.rsf"))

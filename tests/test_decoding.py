@@ -142,8 +142,8 @@ def test_damaged_and_foreign_files_are_refused_for_their_cause():
     refuses("sfshotread", "gzip")
     Path("a").write_bytes(np.random.default_rng(0).bytes(50_000))
     refuses("sfshotread", "neither SEG-Y nor SU")
-    File(LINE, {"format": 7}).write()
-    refuses("sfshotread", "3-byte", "format=")
+    File(LINE, {"format": 4}).write()
+    refuses("sfshotread", "fixed-point", "format=")
     run("sfshotread format=ieee", "a", "p.rsf")
 
 

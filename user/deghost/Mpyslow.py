@@ -19,7 +19,7 @@ from deghost.program import tables
 def main(par: program.Par) -> None:
     vnmo = par.string("vnmo")  # NMO velocity in m/s by zero-offset time, at the cable's depth; or one per gather
     yoff = par.float("yoff")  # crossline offset of the cable in m
-    datum = par.float("datum")  # [0..1000] depth in m at which the slowness is wanted; else the cable's
+    datum = par.float("datum")  # [0..11000] depth in m at which the slowness is wanted; else the cable's
     seconds = par.float("twin")  # [>0] reach of the semblance window in s; else about a period of the waves
     check = program.cable_check(par)
     survey = program.spreads(par, "give vnmo= and yoff=") if yoff is None or vnmo is None else program.gathers(par)

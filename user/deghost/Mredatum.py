@@ -13,7 +13,7 @@ from deghost.methods.redatuming import redatum
 
 @program.main
 def main(par: program.Par) -> None:
-    datum = par.float("datum", program.REQUIRED)  # [0..1000] depth of the output in m
+    datum = par.float("datum", program.REQUIRED)  # [0..11000] depth of the output in m
     mode = par.string("mode", "up")  # [up,down] which way the input travels
     survey = program.gathers(par)
     water, depth = program.water(par, survey), program.cable_depth(par, survey)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from deghost.conditioning.acceleration import design_integration
 from deghost.conditioning.direct_path import crossline_offset, find_direct
 from deghost.conditioning.direct_wave import subtract_direct
 from deghost.conditioning.gaps import dead_channels, design_gap_filling
@@ -25,11 +26,14 @@ def condition(
     fit_direct: bool = False,
     despike: bool = True,
     repair: bool = False,
+    check_sensor: bool = False,
     **motion: Gather | None,
 ) -> DesignRecords:
     """P and the particle velocities without dead channels, and as asked without bursts and the direct wave."""
     p.require_same_grid(**motion)
-    return _cable(p, motion, dominant_period(p), unit_of(p), water, fit_direct, despike, repair)
+    period, vz = dominant_period(p), motion.get("vz")
+    first = design_integration(p, vz * water.impedance, period) if check_sensor and vz else None
+    return _cable(p, motion, period, unit_of(p), water, fit_direct, despike, repair, on_motion=first)
 
 
 def condition_spread(
@@ -66,6 +70,7 @@ def _cable(
     despike: bool,
     repair: bool,
     crossline: float = 0.0,
+    on_motion: Step | None = None,
 ) -> DesignRecords:
     tiling, records, conditioning, faults = Tiling.local(p.grid, period, water.vel), {}, {}, NO_FAULTS
     live: Live | None = None
@@ -75,6 +80,8 @@ def _cable(
             continue
         scale = (1 if name == "p" else water.impedance) / unit
         record, repairs, removals = raw * scale, list[Step](), list[Step]()
+        if on_motion and name != "p":
+            _run(record, repairs, on_motion)
         if repair or despike:
             steps, found = design_repair(record, period, water, thorough=repair)
             faults = Faults.total([faults, found])

@@ -92,7 +92,7 @@ def refine_ghosts(
     found, scanned = pooled._replace(depths=stated, source=source, channels=None), channels[pooled.channels]
     if pooled.depths is None or not pooled.confidence:
         return found
-    depths = np.interp(channels, scanned, pooled.depths)
+    depths = np.interp(channels, scanned, np.broadcast_to(pooled.depths, len(scanned)))
     if stated is not None and agrees(pooled.depths, stated[scanned]):
         depths = stated * np.median(pooled.depths / stated[scanned])
     if (scan := scan_of(spectra, period, water, Stated(depths))) is None:

@@ -13,6 +13,7 @@ from deghost.transforms.tapers import fade_ends, hann, hann_step
 
 TOW_NOISE_CYCLES = (0.65, 0.9)  # For each period of the waves: the band over which tow noise ends.
 ENVELOPE_PERIODS = 3  # Longer than a pulse with its ghost.
+WINDOW_PERIODS, IN_PHASE = 16, 4.0  # Of a cross-spectrum, and how far its real part outweighs the rest if in phase.
 CLEAR_POLARITY = 0.25  # A correlation that noise does not reach.
 PLAUSIBLE_GAIN = (0.11, 4.0)  # Grazing waves are weak on Vz, so a low ratio proves less than a high one.
 
@@ -41,13 +42,37 @@ def match_vz(p: Gather, vz: Gather, period: float) -> Match | None:
     return Match(float(polarity), float(np.linalg.norm(scaled) / np.linalg.norm(pressure)))
 
 
+def is_acceleration(p: Gather, vz: Gather, period: float) -> bool:
+    """Under a ghost, P and a velocity are a quarter cycle apart at every frequency, and P and its derivative in phase.
+
+    Without a ghost a velocity is in phase too, but then also about as strong as P. `vz` is in pressure units.
+    """
+    size = min(round(WINDOW_PERIODS * period / p.dt), p.nt)
+    on_p, on_vz = (
+        fft.rfft(sample_traces(own, 8)[:, : p.nt // size * size].reshape(-1, size) * hann(size)) for own in (p, vz)
+    )
+    cycles = fft.rfftfreq(size, p.dt) * period
+    band = (cycles > TOW_NOISE_CYCLES[0]) & (cycles < 2)
+    levels = np.linalg.norm(on_p[:, band], axis=1, keepdims=True), np.linalg.norm(on_vz[:, band], axis=1, keepdims=True)
+    if band.sum() < 4 or not (levels[0] * levels[1]).any():
+        return False
+    cross = (on_p[:, band] * on_vz[:, band].conj() / (levels[0] * levels[1] + 1e-300)).sum(axis=0)
+    is_in_phase = np.square(cross.real).sum() > IN_PHASE * np.square(cross.imag).sum()
+    changes_sign = np.abs(cross.real.sum()) < 0.8 * np.abs(cross.real).sum()
+    return bool(is_in_phase and (changes_sign or np.median(levels[1] / (levels[0] + 1e-300)) * period > 1))
+
+
 def over_tow_noise(f: Array, period: float) -> Array:
     return hann_step(f * period, *TOW_NOISE_CYCLES)
 
 
 def check_vz(p: Gather, vz: G, water: Water) -> G:
     """Warn if Vz does not look as it was stated to be, and hand it back."""
-    match = match_vz(p, vz * water.impedance, dominant_period(p))
+    scaled, period = vz * water.impedance, dominant_period(p)
+    if is_acceleration(p, scaled, period):
+        note("Vz is in phase with P, as an acceleration is; if it is one, give sensor=acceleration")
+        return vz
+    match = match_vz(p, scaled, period)
     if match and match.polarity < -CLEAR_POLARITY:
         note("Vz seems to have the opposite polarity; if so, switch vzup=")
     if match and not PLAUSIBLE_GAIN[0] < match.gain < PLAUSIBLE_GAIN[1]:

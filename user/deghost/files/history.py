@@ -8,7 +8,18 @@ from deghost import __version__
 from deghost.files.header import Header, assignments
 
 STEP_KEY = "deghost_step"
-NOT_IN_THE_RESULT = ("badgather", "datapath", "log", "nonfinite", "resume", "scheduler", "threads", "verb", "out")
+NOT_IN_THE_RESULT = (
+    "badgather",
+    "datapath",
+    "tmpdatapath",
+    "log",
+    "nonfinite",
+    "resume",
+    "scheduler",
+    "threads",
+    "verb",
+    "out",
+)
 STAMP = re.compile(r"\S+\t(sf\w+)\t")
 
 

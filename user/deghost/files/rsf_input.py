@@ -12,7 +12,8 @@ import numpy as np
 from deghost.files import backend, builtin
 from deghost.files.builtin import is_regular
 from deghost.files.header import Header, assignments, decode
-from deghost.files.paths import path_of
+from deghost.files.paths import Known, identity, path_of, spellings
+from deghost.files.scratch import spool
 from deghost.gather import Array
 from deghost.messages import InputError
 
@@ -26,17 +27,6 @@ def take_stdin() -> io.FileIO:
     if os.isatty(0):
         raise InputError("there is no input; give it on standard input, as in < shots.rsf")
     return io.FileIO(os.dup(0))
-
-
-def spool(stream: io.FileIO) -> io.FileIO:
-    """The rest of a pipe, in a temporary file that vanishes when closed."""
-    import shutil
-    import tempfile
-
-    with tempfile.TemporaryFile(dir=os.environ.get("TMPDATAPATH")) as copy:
-        shutil.copyfileobj(stream, copy, 2**20)
-        copy.seek(0)
-        return io.FileIO(os.dup(copy.fileno()))
 
 
 def require_gather_size(samples: int, name: str) -> None:
@@ -71,7 +61,7 @@ class Input:
         except OSError as error:
             raise InputError(f"cannot read {self.name}: {error.strerror}; check the file's name") from None
         self.piped = not is_regular(self._stream)
-        self.path = path_of(self._stream)
+        self.path, self._identity = path_of(self._stream), identity(self._stream)
         self.header = Header(decode(self._read_header()), self.name)
         self.size = math.prod(self.header.sizes)
         self._format, self._dtype = self._sample_type()
@@ -109,6 +99,7 @@ class Input:
 
     def _sample_type(self) -> tuple[str, np.dtype | None]:
         name = self.header.string("data_format").lower() or ("ascii_float" if self.header.number("esize") == 0 else "")
+        name = f"native_{name}" if name in (*SAMPLE_TYPES, "complex") else name
         form, _, kind = name.partition("_")
         if kind == "complex":
             raise InputError(f"{self.name} is complex; give real traces in time (sfreal takes the real part)")
@@ -125,8 +116,8 @@ class Input:
         if where == "stdin":
             return self.path
         # A relative name was most likely written beside its header, wherever we run now.
-        named = Path(os.path.expanduser(where))
-        binary = next((path for path in (self._folder / named, named) if path.exists()), None)
+        named = [Path(os.path.expanduser(own)) for own in spellings(where)]
+        binary = next((path for own in named for path in (self._folder / own, own) if path.exists()), None)
         if binary is None or binary.is_dir():
             raise InputError(
                 f"the binary of {self.name}, {where}, is missing; restore it, or correct in= in the header"
@@ -140,14 +131,17 @@ class Input:
         return self.path.parent if self.path else Path()
 
     @property
-    def sources(self) -> list[Path]:
+    def sources(self) -> list[Known]:
         """Its own files and the binaries in its history, which a program upstream may still be reading."""
         earlier = [value for key, value in assignments(self.header.text) if key == "in"] if self.piped else []
-        return [path for path in (self.path, self.binary, *map(Path, earlier)) if path and os.path.isfile(path)]
+        named = (self.binary, *(Path(own) for name in earlier for own in spellings(name)))
+        return [*self._identity, *(path for path in named if path and os.path.isfile(path))]
 
     def beside(self, name: str) -> str:
         """A file that the header names."""
-        return str(self._folder / name) if (self._folder / name).exists() else name
+        return next(
+            (str(path) for own in spellings(name) for path in (self._folder / own, Path(own)) if path.exists()), name
+        )
 
     def _require_complete(self) -> None:
         if not is_regular(self._stream):

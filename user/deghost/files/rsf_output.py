@@ -12,7 +12,7 @@ from deghost.files import backend, builtin
 from deghost.files.builtin import is_regular
 from deghost.files.header import Header, assignment, assignments
 from deghost.files.history import STEP_KEY
-from deghost.files.paths import path_of, unique_name
+from deghost.files.paths import Known, identity, is_among, path_of, unique_name
 from deghost.gather import Array
 from deghost.messages import InputError
 
@@ -37,34 +37,32 @@ def _from_file(path: Path) -> str:
     return by_host.get(os.uname().nodename) or by_host.get("", "")
 
 
-def is_among(path: str | Path, others: Sequence[Path]) -> bool:
-    return os.path.exists(path) and any(other.exists() and os.path.samefile(path, other) for other in others)
-
-
 class Destination:
     """A file to write, or standard output if `path` is None. It is never one of `protected`."""
 
-    def __init__(self, path: str | None, protected: Sequence[Path] = ()) -> None:
+    def __init__(self, path: str | None, protected: Sequence[Known] = ()) -> None:
         if path is None and os.isatty(1):
             raise InputError("the output would go to the terminal; redirect it, as in > result, or pipe it")
         if path is not None and is_among(path, protected):
             raise InputError(f"{path} is also an input or another output; choose another name for it")
-        self.path = path
+        self.path, self._is_new = path, path is not None and not os.path.lexists(path)
         self.stream = io.FileIO(os.dup(1) if path is None else path, "w")
         self.paths = [own for own in [path_of(self.stream)] if own]
-        if any(is_among(own, protected) for own in self.paths):
-            raise InputError(f"{self.paths[0].name} is also an input or another output; redirect the output elsewhere")
+        self.files = identity(self.stream)
+        if any(is_among(own, protected) for own in self.files):
+            name = self.paths[0].name if self.paths else "standard output"
+            raise InputError(f"{name} is also an input or another output; redirect the output elsewhere")
         self._earlier_bytes = os.fstat(self.stream.fileno()).st_size
 
     def write_bytes(self, content: Array | bytes) -> None:
         builtin.write_all(self.stream, content)
 
     def discard(self) -> None:
-        """Leave nothing that reads as a result, but keep what the file held before it was appended to."""
+        """Leave nothing that reads as a result, but remove no file that was there, and keep what it was appended to."""
         with suppress(OSError, ValueError):
             if is_regular(self.stream):
                 self.stream.truncate(self._earlier_bytes)
-                if self.path:
+                if self.path and self._is_new:
                     os.unlink(self.path)
 
     def close(self) -> None:
@@ -78,7 +76,7 @@ class Output(Destination):
         self,
         program: str,
         path: str | None,
-        protected: Sequence[Path] = (),
+        protected: Sequence[Known] = (),
         datapath: str = "./",
         out: str | None = None,
         settings: str = "",
@@ -89,7 +87,7 @@ class Output(Destination):
         self._writer: backend.SampleWriter | None = None
         self._binary = self._choose_binary(protected, datapath, out)
 
-    def _choose_binary(self, protected: Sequence[Path], datapath: str, out: str | None) -> str | None:
+    def _choose_binary(self, protected: Sequence[Known], datapath: str, out: str | None) -> str | None:
         if out == "stdout" or not is_regular(self.stream):
             return None
         if out and is_among(out, protected):
@@ -110,6 +108,7 @@ class Output(Destination):
 
     def begin(self, header: Header) -> None:
         self._has_begun, header = True, header.copy()
+        self._is_new_binary = not (self._binary and os.path.lexists(self._binary))
         header.put(STEP_KEY, f"{self._program} {self._settings}".strip()[:LONGEST_STEP])
         # Whether m8r's samples arrived shows only in the size of an ordinary file.
         is_device = self._binary and os.path.exists(self._binary) and not os.path.isfile(self._binary)
@@ -147,7 +146,7 @@ class Output(Destination):
     def discard(self) -> None:
         if self._has_begun and self._binary and os.path.isfile(self._binary):
             with suppress(OSError):
-                os.unlink(self._binary)
+                os.unlink(self._binary) if self._is_new_binary else os.truncate(self._binary, 0)
         super().discard()
 
     def close(self) -> None:

@@ -20,7 +20,7 @@ VELOCITY = {f"{length}/{time}": a / b for length, a in LENGTH.items() for time, 
 SLOWNESS = {f"{time}/{length}": b / a for length, a in LENGTH.items() for time, b in TIME.items()}
 _COUNTS = ("trace", "channel", "chan", "cable", "streamer", "sample", "index", "tracf")
 SMALLEST_SPACING, LARGEST_SPACING = 0.05, 1000.0
-DEEPEST = 1000.0
+DEEPEST = 11_000.0
 
 
 def scale_of(unit: str, units: dict[str, float]) -> float | None:

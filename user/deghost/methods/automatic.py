@@ -116,7 +116,7 @@ def design_automatic(
         design = condition_profile(p, fit_direct)
         operator, found, noise = design_profile(design, given, water, preserve, lowcut, times)
     else:
-        design = condition(p, water, fit_direct=fit_direct, repair=repair, vz=vz, vy=vz and vy)
+        design = condition(p, water, fit_direct=fit_direct, repair=repair, check_sensor=True, vz=vz, vy=vz and vy)
         waves = local_waves(design.p, design.period, water, vlmo, shape=DUAL if vz and not given.both else SMOOTH)
         faults = design.faults
         sensors = _sensors(design, waves)
@@ -165,7 +165,7 @@ def scan_shot(
     if isinstance(stated.depth, np.ndarray) and stated.depth.ndim:
         stated = stated._replace(depth=stated.depth[channels])
     with collect_notes():
-        design = condition(p, water, fit_direct=fit_direct, vz=vz, vy=vz and vy)
+        design = condition(p, water, fit_direct=fit_direct, check_sensor=True, vz=vz, vy=vz and vy)
     sensors = _sensors(design, local_waves(design.p, design.period, water, shape=GLANCE))
     scan = shot_scan(_spectra(sensors, design.period, water, times), channels, design.period, stated, water)
     return scan._replace(autocorrelation=gained_autocorrelation(design.p, design.period)) if scan and debubble else scan

@@ -1,16 +1,8 @@
 """What every main shares. A main imports this first, and reaches files only through it."""
 
-import gc
-import os
-import sys
+from deghost.program import machine
 
-# The programs run their own threads. BLAS' threads would compete with them, and make sums depend on their number.
-os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"))
-
-# Ctrl-C during the imports below comes before a program's own handler.
-sys.excepthook = lambda kind, *rest: None if kind is KeyboardInterrupt else sys.__excepthook__(kind, *rest)
-
-gc.set_threshold(50_000)  # Imports make many objects and no garbage; collecting among them only delays the start.
+machine.set_up()
 
 from deghost.program.designs import design, design_then_apply, design_vy, design_vz
 from deghost.program.launch import main

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from deghost.estimation.ghost_parameters import Stated
-from deghost.estimation.line import line_starts, pooled_parameters
+from deghost.estimation.line import borrowed, line_starts, pooled_parameters
 from deghost.gather import Axis, Gather, Panel
 from deghost.messages import InputError
 from deghost.methods.automatic import design_automatic, scan_shot
@@ -57,7 +57,7 @@ def prepared(
         arguments |= {"depth": arguments["source_depth"], "source_depth": None, "vz": None, "vy": None}
         arguments |= {key: None for key in ("design_vz", "design_vy", "design_depth") if key in arguments}
     fixed = {key: value for key, value in arguments.items() if not isinstance(value, Feed)}
-    pooling = Pooling(pool, partial(_scan, **fixed), line_starts, partial(_pooled, water=arguments["water"]))
+    pooling = Pooling(pool, partial(_scan, **fixed), line_starts, partial(_pooled, water=arguments["water"]), borrowed)
     is_pooled = pool > 1 and sought and not arguments["section"]
     return sought, partial(_deghost, frozenset(sought)), arguments, pooling if is_pooled else None
 

@@ -4,11 +4,12 @@ import asyncio
 import json
 import logging
 import os
+import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import cache
 from pathlib import Path
+from threading import Lock
 from typing import Any, TypeVar
 
 from deghost import __version__
@@ -18,24 +19,41 @@ from deghost.program.loop import Killed
 T = TypeVar("T")
 
 CONNECT_SECONDS = 4
-WORKER_SECONDS = 120
+WORKER_SECONDS, RECOUNT_SECONDS = 120, 2.0
 
 
 def _fingerprints(paths: Sequence[Path]) -> list[tuple[int, int] | None]:
     return [(path.stat().st_size, int(path.stat().st_mtime)) if os.access(path, os.R_OK) else None for path in paths]
 
 
-@cache
-def _set_up_worker() -> None:
-    """As in a local run. With more BLAS threads, sums would come out in another order."""
-    from threadpoolctl import threadpool_limits
+class _OneBlasThread:
+    """While any job runs, as in a local run. With more, sums would come out in another order."""
 
-    threadpool_limits(1)
+    def __init__(self) -> None:
+        self._lock, self._jobs = Lock(), 0
+        self._limits: Any = None
+
+    def __enter__(self) -> None:
+        from threadpoolctl import threadpool_limits
+
+        with self._lock:
+            self._limits, self._jobs = self._limits if self._jobs else threadpool_limits(1), self._jobs + 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._jobs -= 1
+            if not self._jobs:
+                self._limits.restore_original_limits()
+
+
+_ONE_BLAS_THREAD = _OneBlasThread()
 
 
 def _on_worker(job: Callable[[], T]) -> T:
-    _set_up_worker()
-    return job()
+    import scipy.linalg  # noqa: F401  Its own BLAS has to be loaded to be limited.
+
+    with _ONE_BLAS_THREAD:
+        return job()
 
 
 def _address(scheduler: str) -> str:
@@ -69,7 +87,14 @@ class Cluster:
         with self._watched():
             self._await_workers()
             self._require_same_version()
-            self.width = 2 * sum(self._client.nthreads().values()) + 1
+        self.width, self._counted = 1, -RECOUNT_SECONDS
+        self._count_threads()
+
+    def _count_threads(self) -> None:
+        """More jobs than threads keep an adaptive cluster growing."""
+        if time.monotonic() > self._counted + RECOUNT_SECONDS:
+            with self._watched():
+                self.width, self._counted = 2 * sum(self._client.nthreads().values()) + 1, time.monotonic()
 
     @contextmanager
     def _watched(self) -> Iterator[None]:
@@ -85,8 +110,11 @@ class Cluster:
     def _await_workers(self) -> None:
         if not self._client.nthreads():
             self._say(f"waiting up to {WORKER_SECONDS} s for a Dask worker")
+            # An adaptive cluster starts its workers only for work that is waiting.
+            waiting = self._client.submit(int, pure=False)
             try:
                 self._client.wait_for_workers(1, timeout=WORKER_SECONDS)
+                waiting.release()
             except TimeoutError:
                 raise InputError("the Dask scheduler has no workers; start dask worker") from None
 
@@ -104,6 +132,7 @@ class Cluster:
         return all(list(found) == own for found in theirs.values())
 
     def submit(self, job: Callable[[], T]) -> Callable[[], T]:
+        self._count_threads()
         with (
             self._watched(),
             warnings.catch_warnings(action="ignore"),

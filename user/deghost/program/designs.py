@@ -21,7 +21,7 @@ def design(par: Par, survey: Survey, depth_key: str = "depth") -> dict[str, Any]
     """The arguments of `design_then_apply`. The design's header has its depth under `depth_key`."""
     preserve = par.bool("preserve", False)  # keep the amplitude of weak waves, at the price of more noise
     path = par.string("design")  # records on the input's grid to design the operator on; else the input
-    depth = par.float("designdepth")  # [0.01..1000] their depth in m; else their header's, else the input's
+    depth = par.float("designdepth")  # [0.01..11000] their depth in m; else their header's, else the input's
     if path is None:
         _require_design("designdepth", depth)
         return {"preserve": preserve}

@@ -46,13 +46,13 @@ class Record(NamedTuple):
     samples: Callable[[], Array]
     layout: Layout
     name: str
-    zero_nonfinite: bool
+    nonfinite: str
 
     @classmethod
-    def take(cls, file: Input, layout: Layout, remote: bool, zero_nonfinite: bool) -> "Record":
+    def take(cls, file: Input, layout: Layout, remote: bool, nonfinite: str) -> "Record":
         samples: Any = file.locate(layout.size) if remote else None
         samples = samples or partial(np.asarray, file.read(layout.size))
-        return cls(samples, layout, file.name, zero_nonfinite)
+        return cls(samples, layout, file.name, nonfinite)
 
     def load(self) -> tuple[Gather, Array]:
         """The gather, and the samples as they were stored."""
@@ -60,12 +60,15 @@ class Record(NamedTuple):
             samples = self.samples().astype(np.float32, copy=False)
         gather = self.layout.gather(samples)
         finite = finite_traces(gather.data)
-        if not finite.all():
-            if not self.zero_nonfinite:
-                *cable, channel = np.argwhere(~finite)[0] + 1
-                place = f"gather {self.layout.index + 1}, {f'cable {cable[0]}, ' if cable else ''}channel {channel}"
-                raise InputError(
-                    f"{self.name} has NaN or Inf in {place} (counting from 1); repair it, or give nonfinite=dead"
-                )
-            gather = gather.like(np.where(finite[..., None], gather.data, 0))
-        return gather, samples
+        if finite.all():
+            return gather, samples
+        if self.nonfinite == "zero":
+            return gather.like(np.nan_to_num(gather.data, posinf=0, neginf=0)), samples
+        # On most channels, they mark a mute or padding, and zeroing those channels would leave nothing.
+        is_mute = finite.mean() < 0.5
+        if self.nonfinite == "refuse" or is_mute:
+            *cable, channel = np.argwhere(~finite)[0] + 1
+            place = f"gather {self.layout.index + 1}, {f'cable {cable[0]}, ' if cable else ''}channel {channel}"
+            cure = ", and on most others; give" if is_mute else "; give nonfinite=dead for such channels, or"
+            raise InputError(f"{self.name} has NaN or Inf in {place} (counting from 1){cure} nonfinite=zero")
+        return gather.like(np.where(finite[..., None], gather.data, 0)), samples

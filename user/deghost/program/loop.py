@@ -1,6 +1,5 @@
 """The one loop over gathers: jobs go to a pool, a few at a time, and their results come back in order."""
 
-import os
 import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -9,6 +8,7 @@ from typing import Any, Protocol, TypeVar
 
 from deghost.files.header import parse_number
 from deghost.messages import InputError
+from deghost.program import machine
 from deghost.program.parameters import Par
 from deghost.transforms.parallel import THREADS
 
@@ -73,9 +73,7 @@ def can_fork(threads: int) -> bool:
 
 def thread_count(par: Par) -> int:
     threads = par.int("threads")  # [1..1024] threads; else OMP_NUM_THREADS, else all cores
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    ambient = parse_number(os.environ.get("OMP_NUM_THREADS", "").partition(",")[0])
-    return threads or max(int(ambient or cores or 1), 1)
+    return threads or max(int(parse_number(machine.ASKED_THREADS.partition(",")[0].strip()) or machine.cores()), 1)
 
 
 def in_order(pool: Pool, jobs: Iterable[Callable[[], T]]) -> Iterator[Callable[[], T]]:
@@ -94,5 +92,6 @@ def with_progress(items: Iterable[T], program: str, total: int | None, verbose: 
         return items
     from tqdm import tqdm
 
+    tqdm.monitor_interval = 0  # Its thread must not be there when a worker is forked.
     bar: Any = tqdm(items, desc=program, total=total, unit=" gathers", leave=verbose, delay=0 if verbose else 0.5)
     return bar

@@ -15,9 +15,9 @@ from deghost.program.survey import Settings, Survey
 def settings(par: Par) -> Settings:
     threads = thread_count(par)
     scheduler = par.string("scheduler")  # address or scheduler file of a Dask cluster that runs the gathers
-    nonfinite = par.string("nonfinite", "refuse")  # [refuse,dead] what to do with a channel that has NaN or Inf
+    nonfinite = par.string("nonfinite", "refuse")  # [refuse,zero,dead] zero NaN and Inf, or the channels that have any
     verbose = par.bool("verb", False)  # show progress even if messages do not go to a terminal
-    return Settings(threads, scheduler, verbose, nonfinite == "dead")
+    return Settings(threads, scheduler, verbose, nonfinite)
 
 
 def writing_settings(par: Par) -> Settings:

@@ -31,7 +31,7 @@ def water(par: Par, survey: Survey | None = None) -> Water:
 
 def optional_depth(par: Par, survey: Survey) -> float | Feed | None:
     """Parameters come first, then the header, then the trace headers. The output's header keeps the depth."""
-    depth = par.float("depth")  # [0..1000] cable depth in m; else the header's depth, else from tfile
+    depth = par.float("depth")  # [0..11000] cable depth in m; else the header's depth, else from tfile
     path = par.string("depths")  # file of depths by channel (and by gather), for a cable that is not level
     if depth is not None and path is None:
         put_depth(survey, depth)
@@ -73,7 +73,7 @@ def ghost_depth(par: Par, survey: Survey) -> float | Feed:
     side = par.string("side", "receiver")  # [receiver,source] whose ghost; depth= is then that side's depth
     if side == "receiver":
         return cable_depth(par, survey)
-    depth = par.float("depth")  # [0..1000] depth in m
+    depth = par.float("depth")  # [0..11000] depth in m
     depth = header_depth(survey, "sdepth") if depth is None else depth
     if depth is not None:
         survey.header.put("sdepth", depth)
@@ -96,7 +96,7 @@ def output_field(par: Par, survey: Survey, side: str = "receiver") -> dict[str, 
 
 def mode_and_datum(par: Par, survey: Survey) -> dict[str, Any]:
     mode = par.string("mode", "up")  # [up,down,total] which pressure field to write
-    datum = par.float("datum")  # [0..1000] depth of the output in m; else the cable's
+    datum = par.float("datum")  # [0..11000] depth of the output in m; else the cable's
     if datum is not None:
         put_depth(survey, datum)
     return {"mode": mode, "datum": datum}
@@ -142,8 +142,9 @@ def merge(par: Par) -> Merge:
 
 
 def particle_velocity(par: Par, survey: Survey, path: str, tag: str) -> Feed:
-    sensor = par.string("sensor", "velocity")  # [velocity,acceleration,pressure] pressure is velocity times rho c
-    feed, impedance = survey.companion(path, tag, units.VELOCITY), survey.water.impedance
+    given = par.string("sensor")  # [velocity,acceleration,pressure] pressure is times rho c; else as the header says
+    file, impedance = survey.open_companion(path, tag), survey.water.impedance
+    feed, sensor = survey.feed(file, units.VELOCITY), given or file.header.string("sensor")
     if sensor == "acceleration":
         from deghost.conditioning.acceleration import integrate
 
@@ -183,12 +184,20 @@ def optional_vertical_velocity(par: Par, survey: Survey, checked: bool = True) -
 
 def crossline_velocity(par: Par, survey: Survey) -> Feed:
     path = par.string("vy", REQUIRED)  # crossline particle velocity, on the pressure's grid
-    return particle_velocity(par, survey, path, "vy")
+    return crossline(par, survey, path)
 
 
 def optional_crossline_velocity(par: Par, survey: Survey) -> Feed | None:
     path = par.string("vy")  # crossline particle velocity, on the pressure's grid
-    return particle_velocity(par, survey, path, "vy") if path else None
+    return crossline(par, survey, path) if path else None
+
+
+def crossline(par: Par, survey: Survey, path: str) -> Feed:
+    from deghost.estimation.cable_order import with_outward_vy
+
+    flip = par.bool("vyflip")  # positive Vy points to smaller crossline offsets; else a spread's data decide
+    feed = particle_velocity(par, survey, path, "vy")
+    return feed.then(with_outward_vy) if flip is None else feed.then(lambda vy, _: vy * -1) if flip else feed
 
 
 def slowness(survey: Survey, path: str) -> Feed:

@@ -1,6 +1,7 @@
 """key=value parameters from the command line and from par= files."""
 
 import builtins
+import os
 import sys
 from collections import Counter
 from collections.abc import Sequence
@@ -25,7 +26,7 @@ TRUTH = dict.fromkeys(("y", "yes", "true", "t", "on", "1"), True) | dict.fromkey
     ("n", "no", "false", "f", "off", "0"), False
 )
 # Madagascar's own keys, and those that sfomp and sfmpi pass on.
-AMBIENT = {"--out", "out", "datapath", "split", "join", "--readwrite", "--dryrun"}
+AMBIENT = {"--out", "out", "datapath", "tmpdatapath", "split", "join", "--readwrite", "--dryrun"}
 
 
 def parse_arguments(arguments: Sequence[str]) -> dict[str, str]:
@@ -43,11 +44,12 @@ def parse_arguments(arguments: Sequence[str]) -> dict[str, str]:
 
 def _from_file(name: str) -> list[tuple[str, str]]:
     try:
-        with Path(name).open("rb") as file:
-            found = assignments(decode(file.read(MAX_HEADER_BYTES)))
+        with Path(name or os.devnull).open("rb") as file:
+            text = decode(file.read(MAX_HEADER_BYTES))
     except OSError as error:
         raise InputError(f"cannot read par={name}: {error.strerror}; check the file's name") from None
-    if not found or "par" in dict(found):
+    found, is_empty = assignments(text), not any(line.partition("#")[0].strip() for line in text.splitlines())
+    if not (found or is_empty) or "par" in dict(found):
         raise InputError(f"par={name} must hold key=value pairs, and no par= of its own; correct the file")
     return found
 

@@ -20,6 +20,8 @@ class Place(NamedTuple):
 
     shot: int
     cable: Hashable
+    section: int = 0
+    """Its first channel, on a cable with several spacings."""
 
 
 def places_on_axes(outer: list[Axis]) -> Callable[[int], Place]:
@@ -47,6 +49,8 @@ class Pooling(NamedTuple):
     scan: Callable[..., Any]
     split: Callable[[list[Any]], list[int]]
     combine: Callable[[list[Any]], Any]
+    borrow: Callable[[Any, list[Any]], Any]
+    """A section's answer, given those of its cable's other sections."""
 
     @property
     def hop(self) -> int:
@@ -71,7 +75,12 @@ class Pooling(NamedTuple):
                     past.append((looked.place, looked.task.layout.axes[1], looked.scan()))
             while past and past[0][0].shot < place.shot - self.reach:
                 past.popleft()
-            pooled = self._pooled(place, task.layout.axes[1], past, answers)
+            sections = {own.section: axis for own, axis, _ in past if own[:2] == place[:2]}
+            by_section = {
+                section: self._pooled(place._replace(section=section), axis, past, answers, len(sections) > 1)
+                for section, axis in (sections | {place.section: task.layout.axes[1]}).items()
+            }
+            pooled = self.borrow(by_section.pop(place.section), list(by_section.values()))
             return task._replace(recipes={**task.recipes, "pooled": known(pooled)})
 
         for task in tasks:
@@ -84,13 +93,19 @@ class Pooling(NamedTuple):
             yield ready()
 
     def _pooled(
-        self, place: Place, axis: Axis, past: Iterable[tuple[Place, Axis, Any]], answers: dict[Hashable, Any]
+        self,
+        place: Place,
+        axis: Axis,
+        past: Iterable[tuple[Place, Axis, Any]],
+        answers: dict[Hashable, Any],
+        is_section: bool,
     ) -> Any:
+        """None for a whole cable that has only its own scan."""
         first = place.shot // self.hop * self.hop + self.hop // 2 - self.size // 2
         scans = {
             other.shot: scan
             for other, own, scan in past
-            if scan and other.cable == place.cable and first <= other.shot < first + self.size
+            if scan and other[1:] == place[1:] and first <= other.shot < first + self.size
             if own.n == axis.n and abs(own.d / axis.d - 1) < SAME_SPACING
         }
         if not scans:
@@ -102,10 +117,10 @@ class Pooling(NamedTuple):
         shots = [
             shot for shot in shots if not any(min(shot, place.shot) < at <= max(shot, place.shot) for at in starts)
         ]
-        if shots in ([], [place.shot]):
+        if not shots or shots == [place.shot] and not is_section:
             return None
-        if answers.get(place.cable, (None,))[0] != shots:
+        if answers.get(place[1:], (None,))[0] != shots:
             if len(answers) > 256:  # Earlier lines' cables.
                 answers.clear()
-            answers[place.cable] = shots, self.combine([scans[shot] for shot in shots])
-        return answers[place.cable][1]
+            answers[place[1:]] = shots, self.combine([scans[shot] for shot in shots])
+        return answers[place[1:]][1]

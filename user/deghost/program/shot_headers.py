@@ -1,12 +1,11 @@
 """What sfshotread understood: as an RSF header with its side files, and as a line for the user."""
 
-from collections.abc import Callable
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 
 from deghost.files.geometry.grid import LEADING_COLUMNS, ShotGrid
-from deghost.files.geometry.line import Shot
 from deghost.files.geometry.reading import Reading
 from deghost.files.geometry.section import Section
 from deghost.files.header import Header
@@ -29,10 +28,13 @@ def describe(
 ) -> Header:
     """The side files are complete on return, since the next program in a pipe opens them on seeing this header."""
     if isinstance(grid, Section):
-        if depths or geometry:
+        if geometry or depths and not grid.outer_axes:
             raise InputError("a section has no side files; leave depths= and geometry= out")
-        header = _with_axes(grid.time_axis, grid.trace_axis)
+        header = _with_axes(grid.time_axis, grid.trace_axis, *grid.outer_axes)
         header.put("section", "y")
+        if not depth and grid.channel_depths.all() and (depths or np.ptp(grid.channel_depths)):
+            rows = (np.full(grid.trace_axis.n, own) for own in grid.channel_depths)
+            header.put("depths", _side_file(files, "depths", depths, [Axis(grid.trace_axis.n), *grid.outer_axes], rows))
     else:
         channels = _channel_axis(grid, reading)
         header = _with_axes(grid.time_axis, channels, *grid.outer_axes)
@@ -40,12 +42,23 @@ def describe(
             cause = "depth= replaces the" if depth else "the trace headers hold no"
             raise InputError(f"{cause} receiver elevations; leave depths= out")
         if depths or not (depth or _is_level(grid)):
-            header.put("depths", _side_file(files, grid, "depths", depths, channels, grid.depths))
+            header.put(
+                "depths",
+                _side_file(files, "depths", depths, [channels, *grid.outer_axes], map(grid.depths, grid.shots())),
+            )
         if geometry or grid.needs_corrections:
             columns = channels._replace(n=channels.n + LEADING_COLUMNS, o=channels.o - LEADING_COLUMNS * channels.d)
             kept = np.arange(columns.n) < (columns.n if channels == grid.channel_axis else LEADING_COLUMNS)
-            path = _side_file(files, grid, "geometry", geometry, columns, lambda shot: grid.corrections(shot) * kept)
+            path = _side_file(
+                files,
+                "geometry",
+                geometry,
+                [columns, *grid.outer_axes],
+                (grid.corrections(shot) * kept for shot in grid.shots()),
+            )
             header.put("geometry", path)
+        if reading.order == "gx":
+            header.put("seabed", "y")
     for key, value in (("depth", depth or grid.mean_depth), ("sdepth", grid.source_depth)):
         if value:
             header.put(key, float(value))
@@ -72,17 +85,15 @@ def _is_level(grid: ShotGrid) -> bool:
     return grid.deepest - grid.shallowest <= min(LEVEL_WITHIN, LEVEL_SHARE * grid.mean_depth)
 
 
-def _side_file(
-    files: Workspace, grid: ShotGrid, key: str, path: str | None, columns: Axis, rows: Callable[[Shot], Array]
-) -> str:
+def _side_file(files: Workspace, key: str, path: str | None, axes: list[Axis], rows: Iterable[Array]) -> str:
     if path is None:
         path = unique_name(files.datapath, f"{key}.rsf")
         what = "the depths vary" if key == "depths" else "the delays or offsets fit no one set of axes"
         note(f"{what}, so the header's key {key} points to {path}")
     output = files.output(path)
-    output.begin(_with_axes(columns, *grid.outer_axes))
-    for shot in grid.shots():
-        output.write(rows(shot))
+    output.begin(_with_axes(*axes))
+    for row in rows:
+        output.write(row)
     output.close()
     return str(Path(path).absolute())
 
@@ -91,9 +102,15 @@ def summary(grid: ShotGrid | Section, header: Header, reading: Reading, depth: f
     time, across = header.axis(1), header.axis(2)
     if isinstance(grid, Section):
         parts = [f"a section of {across.n} traces", f"{across.d:g} m apart" if across.unit else "no spacing"]
+        parts += [f"for each of {axis.n} hydrophones" for axis in grid.outer_axes]
     else:
         *cables, shots = (axis.n for axis in grid.outer_axes)
-        parts = [f"{shots} shot{'s' * (shots != 1)} of {''.join(f'{n} cables x ' for n in cables)}{across.n} channels"]
+        gather, line, trace = (
+            ("receiver", "lines", "shots") if reading.order == "gx" else ("shot", "cables", "channels")
+        )
+        parts = [
+            f"{shots} {gather}{'s' * (shots != 1)} of {''.join(f'{n} {line} x ' for n in cables)}{across.n} {trace}"
+        ]
         spacing = f"spacing {across.d:g} m" if grid.is_even else f"several spacings (mean {across.d:.4g} m)"
         near = f"near offset {np.abs(across.values).min():g} m"
         parts += (
@@ -110,4 +127,4 @@ def summary(grid: ShotGrid | Section, header: Header, reading: Reading, depth: f
     has_lengths = (across.unit and not reading.dx) or (grid.mean_depth and not depth) or grid.source_depth
     if has_lengths and reading.unit != "m":
         parts.append("converted from feet" if reading.unit else "lengths assumed in metres (else give unit=ft)")
-    return ", ".join(parts)
+    return ", ".join(parts).replace("cable", "receiver" if reading.order == "gx" else "cable")

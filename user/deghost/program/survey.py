@@ -31,7 +31,7 @@ class Settings(NamedTuple):
     threads: int
     scheduler: str | None
     verbose: bool
-    zero_nonfinite: bool
+    nonfinite: str
     mute: float | None = None
     repair: bool = False
     bad_gather: str = "stop"
@@ -124,7 +124,7 @@ class Survey:
             raise InputError(f"{other.name} has another number of gathers than the input; window it to match")
 
     def _record(self, file: Input, layout: Layout) -> Record:
-        return Record.take(file, layout, self._remote, self.options.zero_nonfinite)
+        return Record.take(file, layout, self._remote, self.options.nonfinite)
 
     def _condition(self) -> Callable[[Gather], Gather]:
         return partial(self.options.condition, self.water)
@@ -161,8 +161,8 @@ class Survey:
         on_axes = places_on_axes([] if self.has_trace_headers else self.outer_axes())
 
         def place(layout: Layout) -> Place:
-            shot, cable = layout.shot_and_cable or on_axes(layout.index)
-            return Place(shot, (cable, layout.first_channel, layout.axes[0].d))
+            shot, cable = layout.shot_and_cable or on_axes(layout.index)[:2]
+            return Place(shot, (cable, layout.axes[0].d), layout.first_channel)
 
         return place
 
@@ -184,7 +184,8 @@ class Survey:
 
         def whole_gathers(pool: Pool) -> Iterator[Done]:
             tasks: Iterator[Task] = (task for task in self._tasks(arguments, failures) if task.number >= first[0])
-            tasks = pooling.attach(tasks, self._place_of(), pool) if pooling and self.count != 1 else tasks
+            if pooling and (self.count != 1 or self.follows_geometry):
+                tasks = pooling.attach(tasks, self._place_of(), pool)
             sections, results = [], []
             for wait in in_order(pool, (job(task) for task in tasks if task.number >= first[1])):
                 try:

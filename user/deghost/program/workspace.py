@@ -1,10 +1,12 @@
 """The files of one run: no output replaces an input, and a failed run leaves no output behind."""
 
+import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import TypeVar
 
+from deghost.files import scratch
 from deghost.files.history import settings
+from deghost.files.paths import Known
 from deghost.files.rsf_input import Input
 from deghost.files.rsf_output import Destination, Output, find_datapath
 
@@ -15,7 +17,8 @@ class Workspace:
     def __init__(self, program: str, given: Mapping[str, str]) -> None:
         self.program, self.datapath, self._settings = program, find_datapath(given.get("datapath")), settings(given)
         self._out = given.get("out") or given.get("--out")
-        self.protected: list[Path] = []
+        self.protected: list[Known] = []
+        scratch.PREFIX.set(given.get("tmpdatapath") or os.environ.get("TMPDATAPATH") or self.datapath)
         self._inputs: list[Input] = []
         self._outputs: list[Destination] = []
 
@@ -36,7 +39,7 @@ class Workspace:
 
     def _keep(self, output: D) -> D:
         self._outputs.append(output)
-        self.protected += output.paths
+        self.protected += output.files
         return output
 
     def finish(self) -> None:

@@ -4,6 +4,7 @@ Importing scipy.fft takes longer than numpy itself, which counts in every pipe. 
 it scales the result itself, and has nothing to pad.
 """
 
+import os
 from functools import cache
 
 import numpy as np
@@ -11,6 +12,8 @@ from numpy.fft import fftfreq, ifftshift, rfftfreq
 
 from deghost.gather import Array
 
+if not os.environ.get("OMP_NUM_THREADS", "1").isdecimal():
+    os.environ.setdefault("DUCC0_NUM_THREADS", "1")  # It would fail on an empty value, or on a list such as 2,1.
 try:
     from ducc0 import fft as ducc
 except ImportError:

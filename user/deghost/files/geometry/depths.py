@@ -11,26 +11,29 @@ from deghost.messages import note
 NULLS = np.array([0, *(10**digits - 1 for digits in range(4, 10)), 2**15 - 1, 2**15, 2**16 - 1, 2**31 - 1, 2**31])
 DEEPEST_TOW, DEEPEST_GUNS = 60.0, 30.0
 """Deeper than this, a value without a scalar is more likely in dm or cm."""
+DEEPEST_CABLE = 1000.0  # In a shot gather, a deeper value is a bad word.
 STEEPEST_SLANT = 5
 """No part of a spread is this many times as deep as its middle."""
 
 
-def _depths(words: Array, scalar: Array, metre: float) -> Array:
+def _depths(words: Array, scalar: Array, metre: float, deepest: float = DEEPEST_CABLE) -> Array:
     words = np.abs(words)
     depths = with_scalar(words, scalar) * metre
     is_null = (words[:, None] == NULLS).any(axis=1) | ((words == 999) & (depths > DEEPEST_TOW))
-    return np.where(is_null | (depths > DEEPEST), np.nan, depths)
+    return np.where(is_null | (depths > deepest), np.nan, depths)
 
 
-def logged_depths(own: Array, metre: float) -> tuple[Array, float]:
+def logged_depths(own: Array, metre: float, is_on_seabed: bool = False) -> tuple[Array, float]:
     """The depth of each receiver, NaN where it is not known; and of the source, or 0."""
-    receivers = _depths(own["gelev"], own["scalel"], metre)
+    receivers = _depths(own["gelev"], own["scalel"], metre, DEEPEST if is_on_seabed else DEEPEST_CABLE)
     source = known_median(_depths(own["sdepth"], own["scalel"], metre)) or known_median(
         _depths(own["selev"], own["scalel"], metre)
     )
     cable = known_median(receivers)
     if not cable and own["gelev"].any():
-        note(f"receiver elevations that are nulls, or over {DEEPEST:g} m, are left out; depth= gives one", "depth")
+        note(
+            f"receiver elevations that are nulls, or over {DEEPEST_CABLE:g} m, are left out; depth= gives one", "depth"
+        )
     if (cable > DEEPEST_TOW or source > DEEPEST_GUNS) and median(own["scalel"]) >= -1:
         note(
             f"the headers put the cable at {cable:g} m and the source at {source:g} m, as if their scalar had been "

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from deghost.files import scratch
 from deghost.files.geometry.cables import (
     OVERRIDE,
     Cable,
@@ -71,7 +72,7 @@ class Line:
         self._models: dict[str, Model] = {}
         self._auxiliary_ends = (0, 0)
         self._spacing = 0.0
-        self._spool = tempfile.SpooledTemporaryFile(SPOOLED_BYTES)  # noqa: SIM115
+        self._spool = tempfile.SpooledTemporaryFile(SPOOLED_BYTES, dir=scratch.folder())  # noqa: SIM115
         self.count, self.has_geometry = 0, reading.x0 is not None
         with collect_notes():
             self._survey(self._records(headers()))
@@ -107,6 +108,8 @@ class Line:
         """The traces that may be channels, by component."""
         chosen = np.arange(len(record))[self._reading.chosen]
         marked = {name: chosen[has_code(record, name)[chosen]] for name in ("p", "vz", "vy")}
+        if len(named := np.arange(len(record))[self._reading.chosen_vz]):
+            marked |= {"p": np.setdiff1d(marked["p"], named), "vz": named}
         if self._reading.channels and not any(map(len, marked.values())):
             marked["p"] = chosen
         return {name: traces for name, traces in marked.items() if len(traces)}
@@ -138,7 +141,7 @@ class Line:
         source_depth, nt = 0.0, 0
         for component, traces in self._marked(record).items():
             own = record[traces]
-            depths, source = logged_depths(own, self._reading.metre)
+            depths, source = logged_depths(own, self._reading.metre, self._reading.order == "gx")
             is_first = not cables
             found = self._cables(record, traces, depths, component, self._auxiliary_ends if is_first else (0, 0))
             if is_first and (left := len(own) - sum(len(cable.traces) for cable in found)):

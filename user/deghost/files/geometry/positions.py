@@ -55,14 +55,19 @@ def find_positions(own: Array, metre: float, dt: float) -> Positions | None:
         return by_offset
     relative = coordinates(own, "g") - source
     unit = float(with_scalar(np.array(metre), np.array(median(own["scalco"]))))
+    counit = int(median(own["counit"]))
+    quantum = float(np.nan_to_num(np.abs(in_metres(np.array(1j * unit / metre), source, counit, metre))))
+    geographic = in_metres(relative, source, counit, metre)
     if by_offset is None:
-        counit = int(median(own["counit"]))
-        quantum = np.nan_to_num(np.abs(in_metres(np.array(1j * unit / metre), source, counit, metre)))
-        return _within_reach(in_metres(relative, source, counit, metre), float(quantum), True)
+        return _within_reach(geographic, quantum, True)
     # Offsets decide what the coordinates are, as `counit` is often wrong.
-    relative *= metre
     both = (offsets != 0) & np.isfinite(by_offset.places)
-    distances, stated = np.abs(relative[both]), np.abs(offsets[both])
+    stated = np.abs(offsets[both])
+    if counit in ARC_UNITS and median(np.abs(np.abs(geographic[both]) - stated)) <= 0.02 * median(stated) + 1:
+        mapped = _within_reach(geographic, quantum, True)
+        return mapped._replace(is_confirmed=True) if mapped and quantum <= 1.001 * metre else by_offset
+    relative *= metre
+    distances = np.abs(relative[both])
     excess = 10.0 ** round(math.log10(median(distances / stated) or 1))
     if median(np.abs(distances / excess - stated)) <= 0.02 * median(stated) + 1:
         step = typical_step(relative)

@@ -16,6 +16,9 @@ class Reading(NamedTuple):
     key: str | None = None
     nchan: int | None = None
     channels: str | None = None
+    vzchannels: str | None = None
+    order: str | None = None
+    """The key by which the traces were gathered, if they did not lie so. It is found, and never given."""
 
     @property
     def metre(self) -> float:
@@ -25,5 +28,14 @@ class Reading(NamedTuple):
     @property
     def chosen(self) -> slice:
         """The traces of each record that may be channels."""
-        first, _, last = (self.channels or ":").partition(":")
-        return slice(int(first or 1) - 1, int(last) if last else None)
+        return _range(self.channels or ":")
+
+    @property
+    def chosen_vz(self) -> slice:
+        """Those that are Vz, whatever their code."""
+        return _range(self.vzchannels) if self.vzchannels else slice(0)
+
+
+def _range(text: str) -> slice:
+    first, last, step, *_ = *text.split(":"), ""
+    return slice(int(first or 1) - 1, int(last) if last else None, int(step or 1))

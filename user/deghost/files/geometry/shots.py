@@ -43,8 +43,8 @@ def _choose_rule(first: Array, reading: Reading, stated_count: int) -> Callable[
     if reading.nchan:
         return partial(_every, reading.nchan)
     if reading.key:
-        return lambda headers: _runs(_values(headers, reading.key or ""))[0][1:].tolist()
-    lengths = {key: _typical_run(_values(first, key)) for key in KEYS if _values(first, key).any()}
+        return lambda headers: runs_of(values_of(headers, reading.key or ""))[0][1:].tolist()
+    lengths = {key: _typical_run(values_of(first, key)) for key in KEYS if values_of(first, key).any()}
     changing = {key: length for key, length in lengths.items() if 2 * length <= len(first) or _splits(first, key)}
     shortest = SHORTEST_RUN if max(changing.values(), default=0) >= SHORTEST_RUN else 2
     keys = [key for key in KEYS if lengths.get(key, shortest) >= shortest and not _changes_along_cable(first, key)]
@@ -69,11 +69,11 @@ def _restarts(headers: Array) -> list[int]:
     return (np.flatnonzero((numbers[1:] == numbers[0]) & (numbers[:-1] != numbers[0])) + 1).tolist()
 
 
-def _values(headers: Array, key: str) -> Array:
-    return headers["sx"] * 2**32 + headers["sy"] if key == "sx" else headers[key]
+def values_of(headers: Array, key: str) -> Array:
+    return headers[key] * 2**32 + headers[f"{key[0]}y"] if key in ("sx", "gx") else headers[key]
 
 
-def _runs(values: Array) -> tuple[Array, Array]:
+def runs_of(values: Array) -> tuple[Array, Array]:
     """Where each run of one value starts, and how long it is."""
     edges = np.r_[0, np.flatnonzero(values[1:] != values[:-1]) + 1, len(values)]
     return edges[:-1], np.diff(edges)
@@ -81,17 +81,17 @@ def _runs(values: Array) -> tuple[Array, Array]:
 
 def _typical_run(values: Array) -> int:
     """The length of the run that a typical trace is in."""
-    lengths = np.sort(_runs(values)[1])
+    lengths = np.sort(runs_of(values)[1])
     return int(lengths[np.searchsorted(np.cumsum(lengths), len(values) / 2)])
 
 
 def _splits(headers: Array, key: str) -> bool:
-    return bool(np.sum(_runs(_values(headers, key))[1] >= SHORTEST_RUN) > 1)
+    return bool(np.sum(runs_of(values_of(headers, key))[1] >= SHORTEST_RUN) > 1)
 
 
 def _changes_along_cable(headers: Array, key: str) -> bool:
     """Whether offsets and channel numbers mostly just go on where the key changes."""
-    before = _runs(_values(headers, key))[0][1:] - 1
+    before = runs_of(values_of(headers, key))[0][1:] - 1
     steps, numbers = np.diff(headers["offset"]), np.diff(headers["tracf"])
     usual = median(steps)
     goes_on = (np.abs(steps[before] - usual) < abs(usual) / 2) & (np.abs(numbers[before]) <= 1)
@@ -102,8 +102,8 @@ def _by_keys(keys: list[str], headers: Array) -> list[int]:
     """A shot ends where any key really changes: not for a glitch, and not where an auxiliary lacks it."""
     cuts = np.empty(0, int)
     for rank, key in enumerate(keys):
-        values = _values(headers, key)
-        starts, lengths = _runs(values)
+        values = values_of(headers, key)
+        starts, lengths = runs_of(values)
         own = values[starts]
         is_brief = lengths < max(_typical_run(values) / 4, 2)
         if rank:

@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from deghost.files.segy.foreign import is_seg_d, refuse_joined
+from deghost.files.segy.revision2 import extension
 from deghost.files.segy.samples import FORMATS, width_of
 from deghost.files.segy.words import (
     FILE_HEADER_BYTES,
@@ -19,6 +21,7 @@ from deghost.files.segy.words import (
     TRACE_WORDS,
     Bytes,
     file_words,
+    is_filler,
     trace_words,
 )
 from deghost.messages import InputError
@@ -32,11 +35,6 @@ PROBES = 16
 COMPARED_BYTES = 180
 """The rest of a trace header was long free for any use."""
 UNLIKE, UNKNOWN, ALIKE = range(3)
-
-_PRINTABLE = [
-    bytes(byte for byte in range(256) if (letter := bytes([byte]).decode(code)).isspace() or " " <= letter <= "~")
-    for code in ("latin-1", "cp037")
-]
 
 
 class Framing(NamedTuple):
@@ -71,7 +69,13 @@ def find_framing(file: Bytes, name: str, code: int | None) -> Framing:
     proposed = list(dict.fromkeys([*_as_su(file, code), *_as_segy(file, code)]))
     trials = [_try_fixed(file, framing) for framing in proposed if framing.nt]
     best = max(trials, key=_merit, default=None)
-    if best is None or best.likeness < ALIKE or not best.is_whole or best.is_doubtful:
+    is_plain = best and best.likeness == ALIKE and best.is_whole and not best.is_doubtful
+    if is_seg_d(file) and not (is_plain and best and not best.framing.start):
+        raise InputError(f"{name} is SEG-D, which is not read; convert it to SEG-Y, as with segdread")
+    for stated in [framing for framing in proposed if framing.start and framing.nt][:1]:
+        if not (is_plain and best and best.framing.stride == stated.stride) or stated.start % stated.stride == 0:
+            refuse_joined(file, name, stated.order, stated.start, stated.stride)
+    if not is_plain:
         walks = (_try_walk(file, framing) for framing in proposed if not framing.nt)
         best = max([*filter(None, walks), *trials], key=lambda trial: _merit(trial)[:2], default=None)
         best = best if best is None or not best.framing.nt else max(trials, key=_merit)
@@ -111,14 +115,15 @@ def _orders(file: Bytes, start: int) -> list[str]:
     raw = file.at(start, TRACE_HEADER_BYTES).ljust(TRACE_HEADER_BYTES, b"\0")
 
     def bits(order: str) -> float:
-        words = np.frombuffer(raw, trace_words(order))[0].item()
-        return float(np.log2(np.abs([*words[:-3], *np.frombuffer(raw, order + "i4", 2)]) + 1.0).sum())
+        words = np.frombuffer(raw, trace_words(order))[0]
+        plain = [int(words[name]) for name, (byte, *_) in TRACE_WORDS.items() if byte <= COMPARED_BYTES]
+        return float(np.log2(np.abs([*plain, *np.frombuffer(raw, order + "i4", 2)]) + 1.0).sum())
 
     return sorted("><", key=bits)
 
 
 def _as_su(file: Bytes, code: int | None) -> Iterator[Framing]:
-    if b"\0" in (first := file.at(0, TRACE_HEADER_BYTES)) and not _is_filler(first):
+    if b"\0" in (first := file.at(0, TRACE_HEADER_BYTES)) and not is_filler(first):
         for order in _orders(file, 0):
             for nt in (stated_length(file, 0, order), 0):
                 yield Framing(order, 0, TRACE_HEADER_BYTES, width_of(code) if code else 4, nt)
@@ -141,7 +146,7 @@ def _as_segy(file: Bytes, code: int | None) -> Iterator[Framing]:
                 yield Framing(order, start, size, width, nt)
         for width, size in product(widths, sizes):
             yield Framing(order, start, size, width, 0)
-        stride = _distance_to_next_header(file, start) if coded or _is_filler(raw[:TEXT_BYTES]) else 0
+        stride = _distance_to_next_header(file, start) if coded or is_filler(raw[:TEXT_BYTES]) else 0
         for size in sizes:
             if stride > size and (stride - size) % widths[0] == 0:
                 yield Framing(order, start, size, widths[0], (stride - size) // widths[0])
@@ -155,19 +160,10 @@ def _starts(file: Bytes, words: dict[str, int]) -> Iterator[int]:
         texts = ((at, file.at(at, TEXT_BYTES)) for at in places)
         ends = (at for at, text in texts if any("ENDTEXT" in text.decode(code).upper() for code in ("l1", "cp037")))
         stated = next(ends, -TEXT_BYTES) + TEXT_BYTES
-    found = next((at for at in places if not _is_filler(file.at(at, TEXT_BYTES))), 0)
+    found = next((at for at in places if not is_filler(file.at(at, TEXT_BYTES))), 0)
     for start in dict.fromkeys((words["first_trace"], stated, found, FILE_HEADER_BYTES)):
         if FILE_HEADER_BYTES <= start < file.size - TRACE_HEADER_BYTES and b"\0" in file.at(start, TRACE_HEADER_BYTES):
             yield start
-
-
-def _is_filler(raw: bytes) -> bool:
-    """Padding, or text in ASCII or EBCDIC."""
-    text = raw.replace(b"\0", b"")
-    if not text or not raw.strip(raw[:1]):
-        return True
-    is_unbroken = 2 * len(text) > len(raw.rstrip(b"\0")) >= 8
-    return is_unbroken and any(len(text.translate(None, letters)) <= 0.03 * len(text) for letters in _PRINTABLE)
 
 
 def _distance_to_next_header(file: Bytes, start: int) -> int:
@@ -202,13 +198,19 @@ def _likeness(resemblance: list[bool]) -> int:
 
 def _ends(file: Bytes, framing: Framing) -> list[int]:
     """Where the traces may end: before the trailers that revision 2 counts, or with the file."""
-    trailers = int(file_words(file.at(0, FILE_HEADER_BYTES), framing.order)["trailers"]) if framing.start else 0
+    words = file_words(file.at(0, FILE_HEADER_BYTES) if framing.start else b"", framing.order)
+    trailers = int(words["trailers"])
     end = file.size - TEXT_BYTES * trailers
+    if trailers == -1:  # Any number. They start with a stanza, or after the stated count of traces.
+        places = range(file.size - TEXT_BYTES, max(framing.start, file.size - MAX_TAIL_BYTES), -TEXT_BYTES)
+        counted = framing.start + int(words["trace_count"]) * framing.stride
+        ends = (at for at in reversed(places) if at == counted or file.at(at, 2) in (b"((", "((".encode("cp037")))
+        return [*ends, file.size]
     return [end, file.size] if 0 < trailers <= MAX_TEXTS and end > framing.start else [file.size]
 
 
 def _is_tail(file: Bytes, stop: int, ends: list[int]) -> bool:
-    return stop in ends or (file.size - stop <= MAX_TAIL_BYTES and _is_filler(file.at(stop, MAX_TAIL_BYTES)))
+    return stop in ends or (file.size - stop <= MAX_TAIL_BYTES and is_filler(file.at(stop, MAX_TAIL_BYTES)))
 
 
 def _try_fixed(file: Bytes, framing: Framing) -> Trial:
@@ -217,7 +219,7 @@ def _try_fixed(file: Bytes, framing: Framing) -> Trial:
     count = (end - start) // stride
     if count and file.at(start, TRACE_HEADER_BYTES).strip(b"\0"):
         fewest = max(count - MAX_TAIL_BYTES // stride, 1)
-        while count > fewest and all(_is_filler(file.at(start + (count - 1) * stride, n)) for n in (120, stride)):
+        while count > fewest and all(is_filler(file.at(start + (count - 1) * stride, n)) for n in (120, stride)):
             count -= 1
     # With neighbours, or a trace of half the true length could pass on probes of every other one.
     spread = np.linspace(0, count - 1, PROBES * bool(count)).astype(int).tolist()
@@ -230,29 +232,34 @@ def _try_fixed(file: Bytes, framing: Framing) -> Trial:
     return Trial(framing._replace(stop=stop), likeness, is_whole and (likeness == ALIKE or stop in ends), is_doubtful)
 
 
-def walk(file: Bytes, framing: Framing, start: int, stop: int) -> Iterator[tuple[int, int]]:
-    """The place and length of each whole trace between two bytes, by the lengths that the traces state."""
-    while (nt := stated_length(file, start, framing.order)) and (
-        end := start + framing.header_bytes + framing.width * nt
-    ) <= stop:
-        yield start, nt
+def walk(file: Bytes, framing: Framing, start: int, stop: int) -> Iterator[tuple[int, int, int]]:
+    """The place, length and header's size of each whole trace between two bytes, as the traces state them."""
+    while nt := stated_length(file, start, framing.order):
+        size = framing.header_bytes
+        if size > TRACE_HEADER_BYTES and start + 2 * TRACE_HEADER_BYTES <= stop:
+            words = extension(file.at(start + TRACE_HEADER_BYTES, TRACE_HEADER_BYTES), framing.order)
+            blocks = 0 if words is None else int(words["blocks"][0])
+            size = min(TRACE_HEADER_BYTES * (1 + blocks), size) if blocks else size
+        if (end := start + size + framing.width * nt) > stop:
+            return
+        yield start, nt, size
         start = end
 
 
 def _try_walk(file: Bytes, framing: Framing) -> Trial | None:
-    """None unless the traces differ in length."""
+    """None unless the traces differ in length, or in their number of headers."""
     ends, stop = _ends(file, framing), framing.start
     first: list[int] = []
     last: deque[int] = deque(maxlen=PROBES)
     lengths = set()
-    for at, nt in walk(file, framing, framing.start, file.size):
-        if at in ends or (nt not in lengths and _is_filler(file.at(at, TRACE_HEADER_BYTES))):
+    for at, nt, size in walk(file, framing, framing.start, file.size):
+        if at in ends or ((nt, size) not in lengths and is_filler(file.at(at, TRACE_HEADER_BYTES))):
             break
         (first if len(first) < PROBES else last).append(at)
         if len(first) == PROBES and not last and _likeness(_resemblance(file, first)) != ALIKE:
             return None
-        lengths.add(nt)
-        stop = at + framing.header_bytes + framing.width * nt
+        lengths.add((nt, size))
+        stop = at + size + framing.width * nt
     resemblance = _resemblance(file, [*first, *last])
     if len(lengths) < 2 or _likeness(resemblance) != ALIKE or not resemblance[-1]:
         return None

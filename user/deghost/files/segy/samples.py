@@ -21,6 +21,8 @@ FORMATS = {
     11: ("uint16", "u2"),
     12: ("uint64", "u8"),
     16: ("uint8", "u1"),
+    7: ("int24", "i3"),
+    15: ("uint24", "u3"),
 }
 CODES = {name: code for code, (name, _) in FORMATS.items()}
 GUESSED = (IEEE, IBM, 2, 3, 8, DOUBLE)
@@ -64,13 +66,17 @@ class Coding(NamedTuple):
 
     @property
     def dtype(self) -> np.dtype:
-        return np.dtype(self.order + FORMATS[self.code][1])
+        return np.dtype("V3" if width_of(self.code) == 3 else self.order + FORMATS[self.code][1])
 
     @property
     def is_float(self) -> bool:
         return self.code in (IBM, IEEE, DOUBLE)
 
     def decode(self, stored: Array) -> Array:
+        if self.dtype.kind == "V":
+            parts = np.ascontiguousarray(stored)[..., None].view(np.uint8)[..., :: 1 if self.order == ">" else -1]
+            top = parts[..., 0].view(FORMATS[self.code][1][0] + "1")
+            return top * np.float32(2**16) + parts[..., 1] * np.float32(2**8) + parts[..., 2]
         with np.errstate(all="ignore"):
             return from_ibm(stored) if self.code == IBM else stored.astype(np.float32)
 
@@ -78,7 +84,7 @@ class Coding(NamedTuple):
         return to_ibm(samples) if self.code == IBM else samples
 
 
-def find_coding(traces: Sequence[bytes], codes: Sequence[int], order: str, stated: int | None) -> Coding:
+def find_coding(traces: Sequence[bytes], codes: Sequence[int], order: str, stated: int | None, version: int) -> Coding:
     """Of `codes` in either byte order, the coding under which `traces` look like a recording.
 
     A wrong coding gives absurd sizes, or else bends the waveform, which fills the quiet parts of its spectrum.
@@ -92,14 +98,16 @@ def find_coding(traces: Sequence[bytes], codes: Sequence[int], order: str, state
     for coding in dict.fromkeys([claim, *others]):
         stored = [np.frombuffer(trace, coding.dtype) for trace in live]
         samples = [coding.decode(trace) for trace in stored]
-        if not _has_sane_size(samples, coding):
+        # Stated integers may well be loud throughout, after a gain. Version 2 did not believe them.
+        is_possible = coding == claim and stated is not None and not coding.is_float and version > 2
+        if not (_has_sane_size(samples, coding) or is_possible):
             continue
         is_normalized = coding.code == IBM and _is_normalized(np.concatenate(stored))
         if is_normalized and coding == claim:
             return claim
         # Where the spectra do not tell, as in white noise, the claim stands, and without one the leading digits decide.
         favour = OVERRULING_DB * (coding == claim and stated is not None) + is_normalized + 0.5 * (coding == claim)
-        scores[coding] = float(np.median([_whiteness_db(trace) for trace in samples])) - favour
+        scores[coding] = float(np.median([whiteness_db(trace) for trace in samples])) - favour
     return min(scores, key=scores.__getitem__, default=claim)
 
 
@@ -113,12 +121,12 @@ def _has_sane_size(traces: Sequence[Array], coding: Coding) -> bool:
     if not coding.is_float:
         # Floats or swapped bytes, read as integers, are loud throughout.
         full = 2.0 ** (8 * coding.dtype.itemsize)
-        return coding.dtype.kind == "u" or bool(np.quantile(sizes[sizes > 0], 0.25) < full / 32)
+        return FORMATS[coding.code][1][0] == "u" or bool(np.quantile(sizes[sizes > 0], 0.25) < full / 32)
     peaks = sorted(float(np.fmax.reduce(np.abs(trace), initial=0)) for trace in traces)
     return bool(np.isnan(sizes).mean() < 0.05) and 1 / LARGEST_PEAK < peaks[len(peaks) // 2] < LARGEST_PEAK
 
 
-def _whiteness_db(trace: Array) -> float:
+def whiteness_db(trace: Array) -> float:
     """The spectrum's geometric mean over its mean: near 0 for white noise, and far below for a filtered recording."""
     trace = np.where(np.isfinite(trace), trace, 0).astype(float)
     power = np.abs(np.fft.rfft((trace - trace.mean()) * np.hanning(len(trace)))) ** 2

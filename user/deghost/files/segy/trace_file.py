@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deghost.files.rsf_input import require_gather_size
+from deghost.files.segy import revision2
 from deghost.files.segy.framing import find_framing, stated_length, walk
 from deghost.files.segy.samples import FORMATS, GUESSED, IEEE, Coding, find_coding, width_of
 from deghost.files.segy.words import (
@@ -37,23 +38,25 @@ CACHED_SAMPLES = 2**16
 LARGEST_WEIGHT = 64
 INTERVALS = (10, 100_000)
 """The shortest and longest that are believed, in microseconds."""
-UNREAD_FORMATS = {4: "fixed-point samples with gain", 7: "3-byte integers", 15: "3-byte integers"}
+UNREAD_FORMATS = {4: "fixed-point samples with gain"}
+VERSION = 3
+"""Of the rules. What an earlier one read is written back under its own."""
 
 
 class Block(NamedTuple):
-    """Consecutive traces. If they differ in length, their records are padded, and `lengths` has the true ones."""
+    """Consecutive traces. If they differ in length, their records are padded, and `kept` has their true bytes."""
 
     records: Array
-    weights: Array
-    """A sample's value is what is stored times 2**-weight."""
-    lengths: Array | None
+    gains: Array
+    """A sample's value is what is stored times this."""
+    kept: Array | None
 
 
 class TraceFile:
     """A SEG-Y or SU file of either byte order. `code` is the sample format, if the user gave one."""
 
-    def __init__(self, stream: io.FileIO, name: str, code: int | None = None) -> None:
-        self.name, self._file = name, Bytes(stream)
+    def __init__(self, stream: io.FileIO, name: str, code: int | None = None, version: int = VERSION) -> None:
+        self.name, self._file, self.version = name, Bytes(stream), version
         self._framing = framing = find_framing(self._file, name, code)
         self.is_su = framing.start == 0
         self.words = file_words(b"" if self.is_su else self._file.at(0, FILE_HEADER_BYTES), framing.order)
@@ -62,6 +65,7 @@ class TraceFile:
                 f"{name} states {UNREAD_FORMATS[int(self.words['format'])]}, which are not read; "
                 "convert it to floats, or give format= if its format code is wrong"
             )
+        self._has_units = version > 2 and bool(self.words["revision"] or self.words["minor_revision"])
         self.first_headers = next(self.headers())
         self.coding = self._find_coding(code)
         self.is_weighted = bool(np.mean(np.abs(self.first_headers["trwf"]) <= LARGEST_WEIGHT) > 0.9)
@@ -77,13 +81,13 @@ class TraceFile:
         seismic = headers[has_code(headers, "p")] if has_code(headers, "p").any() else headers
         probed = seismic[:: -(-len(seismic) // PROBED_TRACES)]
         traces = [
-            self._file.at(int(start) + framing.header_bytes, framing.width * min(int(nt), PROBED_SAMPLES))
-            for start, nt in zip(probed["start"], probed["ns"], strict=True)
+            self._file.at(stop - framing.width * nt, framing.width * min(nt, PROBED_SAMPLES))
+            for stop, nt in zip(probed["stop"].tolist(), probed["ns"].tolist(), strict=True)
         ]
         stated = code or (IEEE if self.is_su else int(self.words["format"]))
         claim = stated if stated in FORMATS and width_of(stated) == framing.width else None
         codes = [code] if code else [code for code in GUESSED if width_of(code) == framing.width]
-        coding = find_coding(traces, codes, framing.order, claim)
+        coding = find_coding(traces, codes or [stated], framing.order, claim, self.version)
         if coding != (stated, framing.order):
             said = "SU has ieee" if self.is_su else f"the format code is {self.words['format']}"
             order = "" if coding.order == framing.order else " in the headers' byte order"
@@ -95,6 +99,8 @@ class TraceFile:
         for place, stated in zip(("the binary header", "the first trace header"), self._stated_lengths, strict=True):
             if framing.nt and stated not in (0, framing.nt, framing.nt % 2**16):
                 note(f"{place} counts {stated} samples, but the traces hold {framing.nt}")
+        if self._has_units and np.any(revision2.transduction(self.first_headers) != 1):
+            note("the samples are scaled to SI by their transduction constants")
         if not framing.nt:
             note("the traces differ in length; each is read as its own header says")
         if framing.stop < self._file.size:
@@ -128,23 +134,23 @@ class TraceFile:
             note(f"{conflict}; taking {believed[0]:g}, unless you give dt=")
         return believed[0] / 1e6
 
-    def _places(self) -> Iterator[tuple[Array, Array]]:
-        """The first byte and the length of each trace, in chunks."""
+    def _places(self) -> Iterator[Array]:
+        """The first byte, the length and the header's size of each trace, in chunks."""
         framing = self._framing
         if framing.nt:
             count = CHUNK_TRACES if framing.stride > SKIPPED_BYTES else min(CHUNK_BYTES // framing.stride, CHUNK_TRACES)
             for first in range(framing.start, framing.stop, count * framing.stride):
                 starts = np.arange(first, min(first + count * framing.stride, framing.stop), framing.stride)
-                yield starts, np.full(len(starts), framing.nt)
+                yield np.array(np.broadcast_arrays(starts, framing.nt, framing.header_bytes))
             return
         traces = walk(self._file, framing, framing.start, framing.stop)
         while chunk := list(islice(traces, CHUNK_TRACES)):
-            yield np.array(chunk)[:, 0], np.array(chunk)[:, 1]
+            yield np.array(chunk).T
 
     def headers(self) -> Iterator[Array]:
         """All trace headers, in chunks."""
         framing = self._framing
-        for starts, lengths in self._places():
+        for starts, lengths, sizes in self._places():
             if framing.nt and framing.stride <= SKIPPED_BYTES:
                 size, raw = framing.stride, self._file.at(int(starts[0]), len(starts) * framing.stride)
             else:
@@ -152,64 +158,100 @@ class TraceFile:
                     TRACE_HEADER_BYTES,
                     b"".join(self._file.at(at, TRACE_HEADER_BYTES) for at in starts.tolist()),
                 )
-            chunk = np.empty(len(starts), HEADER)
+            chunk = np.zeros(len(starts), HEADER)
             chunk[list(TRACE_WORDS)] = np.frombuffer(raw, trace_words(framing.order, size))
             chunk["ns"], chunk["start"] = lengths, starts
-            chunk["stop"] = starts + framing.header_bytes + framing.width * lengths
+            chunk["stop"] = starts + sizes + framing.width * lengths
             if self.is_su:  # It has words of its own there.
                 chunk[["cdpx", "cdpy", "tscalar"]] = 0
+            self._translate(chunk)
             yield chunk
+
+    def _translate(self, headers: Array) -> None:
+        if not self._has_units:
+            headers[["unit", "mantissa", "exponent", "transduced"]] = 0
+        if self.version < 3:  # It took coordinates as lengths wherever offsets spread.
+            headers["counit"] *= not np.ptp(headers["offset"])
+            return
+        if self._framing.header_bytes > TRACE_HEADER_BYTES:
+            raw = b"".join(
+                self._file.at(at + TRACE_HEADER_BYTES, TRACE_HEADER_BYTES) for at in headers["start"].tolist()
+            )
+            if (extended := revision2.extension(raw, self._framing.order)) is not None:
+                revision2.override(headers, extended)
+        revision2.from_sexagesimal(headers)
+        revision2.under_datum(headers)
 
     def _record_type(self, coding: Coding, nt: int) -> np.dtype:
         return np.dtype([("header", f"V{self._framing.header_bytes}"), ("samples", coding.dtype, (nt,))])
 
-    def block(self, start: int, stop: int) -> Block:
-        """The traces between two bytes."""
-        framing, lengths = self._framing, None
+    def _block(self, start: int, stop: int) -> Block:
+        framing, kept = self._framing, None
         require_gather_size((stop - start) // framing.width, self.name)
-        raw = self._file.at(start, stop - start)
+        raw = np.frombuffer(self._file.at(start, stop - start), np.uint8)
         if not framing.nt:
-            starts, lengths = np.array(list(walk(self._file, framing, start, stop))).T
-            require_gather_size(len(starts) * int(lengths.max()), self.name)
-            framing, ends = framing._replace(nt=int(lengths.max())), [*(starts[1:] - start), len(raw)]
-            raw = b"".join(raw[a:b].ljust(framing.stride, b"\0") for a, b in zip(starts - start, ends, strict=True))
-        weights = np.frombuffer(raw, trace_words(framing.order, framing.stride))["trwf"].astype(np.int32)
-        weights *= self.is_weighted & (np.abs(weights) <= LARGEST_WEIGHT)
-        return Block(np.frombuffer(raw, self._record_type(self.coding, framing.nt)), weights, lengths)
+            _, lengths, sizes = np.array(list(walk(self._file, framing, start, stop))).T
+            require_gather_size(len(lengths) * int(lengths.max()), self.name)
+            framing, kept = framing._replace(nt=int(lengths.max())), np.c_[sizes, lengths]
+            padded = np.zeros((len(lengths), framing.stride), np.uint8)
+            padded[self._is_stored(kept, framing.width)] = raw
+            raw = padded.ravel()
+        words = raw.view(trace_words(framing.order, framing.stride))
+        weights = words["trwf"].astype(int)
+        gains = np.ldexp(1.0, -weights * (self.is_weighted & (np.abs(weights) <= LARGEST_WEIGHT)))
+        gains *= revision2.transduction(words) if self._has_units else 1
+        return Block(raw.view(self._record_type(self.coding, framing.nt)), gains, kept)
 
-    def decode(self, block: Block) -> Array:
-        return _scaled(self.coding.decode(block.records["samples"]), -block.weights)
+    def _is_stored(self, kept: Array, width: int) -> Array:
+        """Which bytes of the padded records the file has, from each one's header size and length."""
+        sizes, lengths, first = kept[:, :1], kept[:, 1:], self._framing.header_bytes
+        places = np.arange(first + width * lengths.max())
+        return (places < sizes) | ((places >= first) & (places < first + width * lengths))
+
+    def samples(self, start: int, stop: int) -> Array:
+        """Of the traces between two bytes."""
+        return self._decode(self._block(start, stop))
+
+    def _decode(self, block: Block) -> Array:
+        return _scaled(self.coding.decode(block.records["samples"]), block.gains)
+
+    def replaced(self, parts: Iterator[tuple[int, int, Array, Array]]) -> Iterator[Array]:
+        """The bytes of each part of the file, from its start and stop, some of its traces, and their new samples."""
+        return (self._with_samples(self._block(start, stop), traces, samples) for start, stop, traces, samples in parts)
 
     @property
     def written_coding(self) -> Coding:
         """Integers would clip and round."""
         return self.coding if self.coding.is_float else Coding(IEEE, self._framing.order)
 
-    def with_samples(self, block: Block, traces: Array, samples: Array) -> Array:
-        """The bytes of the block, with other samples in some of its traces."""
-        coding, nt = self.written_coding, block.records["samples"].shape[1]
-        records = block.records.astype(self._record_type(coding, nt))
+    def _with_samples(self, block: Block, traces: Array, samples: Array) -> Array:
+        coding, stored = self.written_coding, block.records["samples"]
+        records = np.empty(len(stored), self._record_type(coding, nt := stored.shape[1]))
+        records["header"] = block.records["header"]
+        records["samples"] = stored if coding == self.coding else self.coding.decode(stored)
         kept, step = min(nt, samples.shape[1]), max(CACHED_SAMPLES // nt, 1)
+        # Dividing by a gain that is no power of two would change the last bit of a sample that is as it was.
+        as_read = self._decode(block) if np.any(np.abs(np.frexp(block.gains)[0]) != 0.5) else None
         for first in range(0, len(traces), step):
             own, values = traces[first : first + step], samples[first : first + step, :kept]
-            records["samples"][own, :kept] = coding.encode(_scaled(values, block.weights[own]))
+            new = coding.encode(_scaled(values, 1 / block.gains[own]))
+            if as_read is not None:
+                new = np.where(values == as_read[own, :kept], records["samples"][own, :kept], new)
+            records["samples"][own, :kept] = new
         raw = records.view(np.uint8)
-        if block.lengths is None:
-            return raw
-        sizes = self._framing.header_bytes + coding.dtype.itemsize * block.lengths
-        return raw[(np.arange(records.itemsize) < sizes[:, None]).ravel()]
+        return raw if block.kept is None else raw[self._is_stored(block.kept, coding.dtype.itemsize).ravel()]
 
     def file_header(self) -> bytes:
         """All that comes before the traces, with the format code of `written_coding`."""
         raw, at = bytearray(self._file.at(0, self._framing.start)), FILE_WORDS["format"][0] - 1
         if raw:
             raw[at : at + 2] = np.array(self.written_coding.code, self._framing.order + "u2").tobytes()
-        return bytes(raw)
+        return self._file.label + bytes(raw)
 
     def tail(self) -> bytes:
         """The padding or trailers after the traces."""
         return self._file.at(self._framing.stop, self._file.size)
 
 
-def _scaled(samples: Array, powers: Array) -> Array:
-    return np.ldexp(samples, powers[:, None]) if powers.any() else samples
+def _scaled(samples: Array, gains: Array) -> Array:
+    return (samples * gains[:, None]).astype(np.float32) if np.any(gains != 1) else samples

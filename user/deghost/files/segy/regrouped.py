@@ -1,0 +1,124 @@
+"""The traces of one or two files, in the gathers that their headers put them in, whatever their place."""
+
+import os
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+import numpy as np
+
+from deghost.files import scratch
+from deghost.files.builtin import write_all
+from deghost.files.segy.trace_file import CHUNK_BYTES, CHUNK_TRACES, TraceFile
+from deghost.files.segy.words import HEADER, TRACE_CODES, has_code, with_scalar
+from deghost.gather import Array
+
+ORDERS = {
+    "sx": ("sx, sy", "MIN(fldr) OVER own, MIN(ep) OVER own, MIN(number) OVER own, kind, tracf, abs(offset)"),
+    "ep": ("ep", "ep, kind, tracf, abs(offset)"),
+    "fldr": ("fldr", "fldr, kind, tracf, abs(offset)"),
+    "gx": ("gx, gy", "MIN(number) OVER own, kind, fldr, ep"),
+    "tracf": ("tracf", "tracf"),
+}
+"""By key: the words that a gather's traces share, and what sorts gathers and traces ahead of the file's own order."""
+WORDS = ("sx", "sy", "gx", "gy", "fldr", "ep", "tracf", "offset")
+ROW = np.dtype([("header", HEADER), ("file", "i8"), ("number", "i8")])
+MILLIMETRES = 1000
+
+
+class Regrouped:
+    """`start` and `stop` count traces here, and `gather` tells the gathers apart. A second file's traces are all Vz.
+
+    SQLite sorts the headers on disk, so memory does not grow with the survey.
+    """
+
+    def __init__(self, files: Sequence[TraceFile], key: str) -> None:
+        import sqlite3
+
+        self._files, self._key, self.name = files, key, files[0].name
+        self._rows, self._results, self._count = scratch.temporary(), scratch.temporary(), 0
+        shared, order = ORDERS[key]
+        base = sqlite3.connect("")
+        base.execute("PRAGMA temp_store_directory = '{}'".format((scratch.folder() or "").replace("'", "''")))
+        base.execute(f"CREATE TABLE traces({', '.join(WORDS)}, kind, number, row)")
+        for rows in self._in_file_order():
+            headers = rows["header"]
+            # Two files may have other scalars.
+            places = (np.round(with_scalar(headers[word], headers["scalco"]), 7) for word in WORDS[:4])
+            kinds = sum(rank * has_code(headers, name) for rank, name in enumerate(("vz", "vy"), 1))
+            columns = [*places, *(headers[word] for word in WORDS[4:]), kinds, rows["number"]]
+            values = zip(*(np.asarray(own).tolist() for own in columns), map(np.void.tobytes, rows), strict=True)
+            base.executemany(f"INSERT INTO traces VALUES({', '.join('?' * (len(columns) + 1))})", values)
+        window = f"WINDOW own AS (PARTITION BY {shared})"
+        found = base.execute(f"SELECT MIN(number) OVER own, row FROM traces {window} ORDER BY {order}, number")
+        while chunk := list(islice(found, CHUNK_TRACES)):
+            rows = np.frombuffer(bytearray().join(row for _, row in chunk), ROW)
+            rows["header"]["gather"] = [first for first, _ in chunk]
+            write_all(self._rows, rows.tobytes())
+            self._count += len(rows)
+        base.close()
+        self.first_headers = next(self.headers())
+
+    def _in_file_order(self) -> Iterator[Array]:
+        count = 0
+        for index, file in enumerate(self._files):
+            for headers in file.headers():
+                rows = np.zeros(len(headers), ROW)
+                if index:
+                    headers["trid"][has_code(headers, "p")] = TRACE_CODES["vz"][0]
+                rows["header"], rows["file"], rows["number"] = headers, index, count + np.arange(len(rows))
+                count += len(rows)
+                yield rows
+
+    def _read(self, start: int, stop: int) -> Array:
+        return np.frombuffer(os.pread(self._rows.fileno(), (stop - start) * ROW.itemsize, start * ROW.itemsize), ROW)
+
+    def headers(self) -> Iterator[Array]:
+        for start in range(0, self._count, CHUNK_TRACES):
+            headers = self._read(start, start + CHUNK_TRACES)["header"].copy()
+            headers["start"] = start + np.arange(len(headers))
+            headers["stop"] = headers["start"] + 1
+            yield _reciprocal(headers) if self._key == "gx" else headers
+
+    def samples(self, start: int, stop: int) -> Array:
+        rows = self._read(start, stop)
+        headers, traces = rows["header"], np.zeros((len(rows), rows["header"]["ns"].max()), np.float32)
+        apart = (headers["start"][1:] != headers["stop"][:-1]) | (np.diff(rows["file"]) != 0)
+        for run in np.split(np.arange(len(rows)), np.flatnonzero(apart) + 1):
+            own = self._files[rows["file"][run[0]]].samples(
+                int(headers["start"][run[0]]), int(headers["stop"][run[-1]])
+            )
+            traces[run, : own.shape[1]] = own
+        return traces
+
+    def replaced(self, parts: Iterator[tuple[int, int, Array, Array]]) -> Iterator[Array]:
+        """As `TraceFile.replaced`. The new samples wait on disk, each after a mark, in the first file's order."""
+        file, size = self._files[0], 0
+        for start, stop, traces, samples in parts:
+            marked = np.insert(samples, 0, 1, axis=1)
+            size = marked[:1].nbytes or size
+            for number, row in zip(self._read(start, stop)["number"][traces].tolist(), marked, strict=True):
+                self._results.seek(number * size)
+                write_all(self._results, row)
+
+        def in_file_order() -> Iterator[tuple[int, int, Array, Array]]:
+            done, step = 0, max(CHUNK_BYTES // size, 1)
+            for chunk in file.headers():
+                for headers in np.split(chunk, range(step, len(chunk), step)):
+                    raw = os.pread(self._results.fileno(), len(headers) * size, done * size)
+                    rows = np.frombuffer(raw.ljust(len(headers) * size, b"\0"), np.float32).reshape(len(headers), -1)
+                    traces, done = np.flatnonzero(rows[:, 0]), done + len(headers)
+                    yield int(headers["start"][0]), int(headers["stop"][-1]), traces, rows[traces, 1:]
+
+        return file.replaced(in_file_order())
+
+
+def _reciprocal(headers: Array) -> Array:
+    """A receiver gather as the shot gather that it equals: the shots are its channels, and their lines its cables."""
+    headers[["sx", "sy", "gx", "gy"]] = headers[["gx", "gy", "sx", "sy"]].copy()
+    headers["tracf"] = np.where(headers["ep"] != 0, headers["ep"], headers["fldr"])
+    headers["gelev"] = np.where(headers["gelev"] != 0, headers["gelev"], headers["gwdep"])
+    # A seabed may be at any depth, so a scalar of 1 is not taken as forgotten.
+    for name in ("gelev", "selev", "sdepth"):
+        headers[name] = np.round(with_scalar(headers[name], headers["scalel"]) * MILLIMETRES)
+    headers["scalel"] = -MILLIMETRES
+    return headers
