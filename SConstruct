@@ -13,6 +13,7 @@ BOOK = Path("book", "deghost")
 PAGE = Path("book", "index.html")
 CHAPTERS = {
     "tutorial": "Tutorial",
+    "seabed": "Seabed nodes: Soubaras (1996) and Amundsen (2001)",
     "day2013": "Day, Klüver, Söllner, Tabti and Carlson (2013): dual-sensor separation",
     "kluver2011": "Klüver and Day (2011): local crossline slowness",
     "koene2016": "Koene (2016): data-driven deghosting",

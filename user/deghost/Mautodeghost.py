@@ -5,7 +5,10 @@ It attenuates spikes and swell noise, and finds the depths and the polarity and 
 Each gather then refines its own depth along the cable and from tile to tile. A stated depth is used unless the pooled
 shots clearly show another. With no notch in them, no stated depth and no Vz, they are passed through. A closing note
 counts the outcomes, and log= lists them. A ghost that the header marks as gone is left alone. Check a confidence under
-0.5 with sfghostqc. side=both on shot gathers assumes a layered earth.
+0.5 with sfghostqc. side=both on shot gathers assumes a layered earth. debubble=y removes the gun's bubble too.
+
+On a receiver gather of the seabed, it calibrates the geophone and separates the fields. side=source then removes the
+source's ghost, which is exact for any earth there.
 
 With design=, all of that is found on those records, and the result is linear in the input. If the input has another
 stated depth than they do, the ghost is that depth's. For AVO and 4D, add preserve=y.
@@ -22,7 +25,7 @@ from deghost.program.automatic import deghost_line
 
 @program.main
 def main(par: program.Par) -> None:
-    side = par.string("side", "receiver")  # [receiver,both] whose ghost; the deeper one found is the cable's
+    side = par.string("side", "receiver")  # [receiver,both,source] whose ghost; source is for receiver gathers
     repair = par.bool("repair", True)  # first repair spikes, bursts of swell noise, and noisy or reversed channels
     debubble = par.bool("debubble", False)  # also remove the gun's bubble, as the pooled shots show it
     start = par.float("tmin")  # start of the window in which ghosts are sought, in s; else of the trace
@@ -45,8 +48,8 @@ def main(par: program.Par) -> None:
         water=program.water(par, survey),
         vz=program.optional_vertical_velocity(par, survey, checked=False),
         vy=program.optional_crossline_velocity(par, survey),
-        depth=program.optional_depth(par, survey),
-        source_depth=program.source_depth(par, survey),
+        **program.automatic_depths(par, survey, side),
+        seabed=program.on_seabed(par, survey),
         **program.design(par, survey),
         design_vz=program.design_vz(par, survey),
         design_vy=program.design_vy(par, survey),

@@ -5,6 +5,8 @@ Day et al. (2013), equations 4, 5 and 10. It assumes nothing about the sea surfa
 Vz is rebuilt from P at the low frequencies, where tow noise drowns it. With design= and designvz=, the operator is
 designed on those records, and is linear in the input. For AVO and 4D, add preserve=y.
 
+With seabed=y it gives the fields just above the seabed, from a Vz that sfpzcal has calibrated.
+
 Example:
     sfpzsum < p.rsf vz=vz.rsf depth=15 > up.rsf
 """
@@ -16,10 +18,12 @@ from deghost.methods.dual_sensor.separation import design_separation
 @program.main
 def main(par: program.Par) -> None:
     survey = program.gathers(par)
+    seabed = program.on_seabed(par, survey)
     survey.process(
         program.design_then_apply(design_separation),
         water=program.water(par, survey),
-        vz=program.vertical_velocity(par, survey, may_be_dead=True),
+        vz=program.vertical_velocity(par, survey, may_be_dead=not seabed, checked=not seabed),
+        seabed=seabed,
         depth=program.optional_depth(par, survey),
         merge=program.merge(par),
         **program.design(par, survey),

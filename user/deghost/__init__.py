@@ -35,6 +35,8 @@ _PUBLIC = {
     "methods.pressure.rough_sea": ("rough_deghost",),
     "methods.dual_sensor.sea_imaging": ("image_sea",),
     "methods.automatic": ("auto_deghost", "design_automatic"),
+    "methods.seabed.calibration": ("calibrate_geophone",),
+    "methods.seabed.updown": ("updown_deconvolve",),
     "methods.wavelet.signature": ("estimate_signature",),
     "methods.wavelet.designature": ("design_designature", "designature"),
     "transforms.taup_panels": ("Windowing",),

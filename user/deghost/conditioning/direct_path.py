@@ -63,7 +63,7 @@ def crossline_offset(p: Gather, vy: Gather, period: float, vel: float) -> float:
     """How far to the side the first arrival comes from: its range, times the sine that rho c Vy over P gives."""
     offsets, samples = [], period / p.dt
     for channel in np.argsort(p.distance, kind="stable")[: NEAR_CHANNELS // 2]:
-        if onset := _onset(p.data[channel][None], samples):
+        if onset := first_onset(p.data[channel][None], samples):
             on_p, on_vy = (own.data[channel, onset : onset + round(HEAD_PERIODS * samples)] for own in (p, vy))
             offsets.append(abs(on_p @ on_vy) / (on_p @ on_p + 1e-30) * vel * p.t[onset])
     return float(sorted(offsets)[len(offsets) // 2]) if offsets else 0.0
@@ -75,7 +75,7 @@ def _follow(p: Gather, lags: Array, period: float, crossline: float) -> DirectPa
     step = max(min(round(abs(crossline / p.dx) / NEAR_CHANNELS), p.nx // FITTED_CHANNELS), 1)
     near = np.argsort(lags, kind="stable")[::step][:NEAR_CHANNELS]
     traces = p.data[near]
-    onset = _onset(cut(traces, np.round(lags[near]).astype(int), p.nt), period)
+    onset = first_onset(cut(traces, np.round(lags[near]).astype(int), p.nt), period)
     if onset is None:
         return None
     first = max(onset + p.t0 / p.dt, period)
@@ -143,7 +143,7 @@ def _continued(x: Array, known: Array, values: Array) -> Array:
     return np.interp(x, x[known], values) + slope * np.maximum(x - x[known[-1]], 0)
 
 
-def _onset(traces: Array, period: float) -> int | None:
+def first_onset(traces: Array, period: float) -> int | None:
     """The first sample at which most of the traces rise far above all that came before."""
     energy = np.sort(running_mean(np.square(traces, dtype=float), round(period / 4), -1), axis=0)[len(traces) // 2]
     wait = max(round(period / 2), 1)

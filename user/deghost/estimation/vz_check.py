@@ -7,6 +7,7 @@ import numpy as np
 from deghost.estimation.band import dominant_period, sample_traces
 from deghost.gather import Array, G, Gather
 from deghost.messages import note
+from deghost.physics.ghost import power
 from deghost.physics.water import Water
 from deghost.transforms import fft
 from deghost.transforms.tapers import fade_ends, hann, hann_step
@@ -14,6 +15,9 @@ from deghost.transforms.tapers import fade_ends, hann, hann_step
 TOW_NOISE_CYCLES = (0.65, 0.9)  # For each period of the waves: the band over which tow noise ends.
 ENVELOPE_PERIODS = 3  # Longer than a pulse with its ghost.
 WINDOW_PERIODS, IN_PHASE = 16, 4.0  # Of a cross-spectrum, and how far its real part outweighs the rest if in phase.
+OFF_AXIS, FEWEST_WINDOWS = 0.12, 6
+"""The share of the power that is coherent at a geophone's phase. Raw towed shots stay well under it."""
+UNMATCHED = "no scalar and ghost match Vz to P; if this is a receiver gather of the seabed, give seabed=y"
 CLEAR_POLARITY = 0.25  # A correlation that noise does not reach.
 PLAUSIBLE_GAIN = (0.11, 4.0)  # Grazing waves are weak on Vz, so a low ratio proves less than a high one.
 
@@ -42,24 +46,44 @@ def match_vz(p: Gather, vz: Gather, period: float) -> Match | None:
     return Match(float(polarity), float(np.linalg.norm(scaled) / np.linalg.norm(pressure)))
 
 
+def _cross_spectrum(p: Gather, vz: Gather, period: float) -> tuple[Array, Array, float]:
+    """Frequencies in cycles a period, the cross-spectrum there as shares of the power, and the RMS of Vz over P's."""
+    size = min(round(WINDOW_PERIODS * period / p.dt), p.nt)
+    cycles = fft.rfftfreq(size, p.dt) * period
+    band = (cycles > 0.3) & (cycles < 2)
+    windows = (sample_traces(own, 8)[:, : p.nt // size * size].reshape(-1, size) * hann(size) for own in (p, vz))
+    spectra = np.array([fft.rfft(own)[:, band] for own in windows])
+    levels = np.linalg.norm(spectra, axis=2, keepdims=True) + 1e-150
+    on_p, on_vz = spectra / levels
+    whole = np.sqrt(power(on_p).sum(axis=0) * power(on_vz).sum(axis=0)).sum() + 1e-300
+    return cycles[band], (on_p * on_vz.conj()).sum(axis=0) / whole, float(np.median(levels[1] / levels[0]))
+
+
+def _off_axis(cross: Array) -> float:
+    return float(np.minimum(np.abs(cross.real), np.abs(cross.imag)).sum())
+
+
+def is_unmatched(p: Gather, vz: Gather, period: float) -> bool:
+    """Whether the two are coherent at a phase that no scalar and no ghost gives, as through a geophone.
+
+    A record of a few events has any phase between them, so it takes a long one to tell.
+    """
+    return (
+        p.nt * p.dt > FEWEST_WINDOWS * WINDOW_PERIODS * period
+        and _off_axis(_cross_spectrum(p, vz, period)[1]) > OFF_AXIS
+    )
+
+
 def is_acceleration(p: Gather, vz: Gather, period: float) -> bool:
     """Under a ghost, P and a velocity are a quarter cycle apart at every frequency, and P and its derivative in phase.
 
     Without a ghost a velocity is in phase too, but then also about as strong as P. `vz` is in pressure units.
     """
-    size = min(round(WINDOW_PERIODS * period / p.dt), p.nt)
-    on_p, on_vz = (
-        fft.rfft(sample_traces(own, 8)[:, : p.nt // size * size].reshape(-1, size) * hann(size)) for own in (p, vz)
-    )
-    cycles = fft.rfftfreq(size, p.dt) * period
-    band = (cycles > TOW_NOISE_CYCLES[0]) & (cycles < 2)
-    levels = np.linalg.norm(on_p[:, band], axis=1, keepdims=True), np.linalg.norm(on_vz[:, band], axis=1, keepdims=True)
-    if band.sum() < 4 or not (levels[0] * levels[1]).any():
-        return False
-    cross = (on_p[:, band] * on_vz[:, band].conj() / (levels[0] * levels[1] + 1e-300)).sum(axis=0)
+    cycles, cross, gain = _cross_spectrum(p, vz, period)
+    is_plain, cross = _off_axis(cross) < OFF_AXIS, cross[cycles > TOW_NOISE_CYCLES[0]]
     is_in_phase = np.square(cross.real).sum() > IN_PHASE * np.square(cross.imag).sum()
     changes_sign = np.abs(cross.real.sum()) < 0.8 * np.abs(cross.real).sum()
-    return bool(is_in_phase and (changes_sign or np.median(levels[1] / (levels[0] + 1e-300)) * period > 1))
+    return bool(len(cross) >= 4 and is_plain and is_in_phase and (changes_sign or gain * period > 1))
 
 
 def over_tow_noise(f: Array, period: float) -> Array:
@@ -69,6 +93,9 @@ def over_tow_noise(f: Array, period: float) -> Array:
 def check_vz(p: Gather, vz: G, water: Water) -> G:
     """Warn if Vz does not look as it was stated to be, and hand it back."""
     scaled, period = vz * water.impedance, dominant_period(p)
+    if is_unmatched(p, scaled, period):
+        note(f"{UNMATCHED}, after sfpzcal")
+        return vz
     if is_acceleration(p, scaled, period):
         note("Vz is in phase with P, as an acceleration is; if it is one, give sensor=acceleration")
         return vz

@@ -15,8 +15,9 @@ from deghost.estimation.local_spectra import WHOLE_TRACE, LocalSpectra, Times, l
 from deghost.estimation.low_cut import low_cut
 from deghost.estimation.noise import Sensor
 from deghost.estimation.tile_depths import tile_shifts
+from deghost.estimation.vz_check import UNMATCHED, is_unmatched
 from deghost.gather import Axis, Depth, Gather, Panel, flat_depth, is_dead
-from deghost.messages import InputError, collect_notes, note, require_choice
+from deghost.messages import InputError, collect_notes, note, report, require_choice
 from deghost.methods.dual_sensor.separation import low_band, separation_filter
 from deghost.methods.pressure.inverse import design_inverse
 from deghost.methods.pressure.profile import design_profile
@@ -92,12 +93,14 @@ def design_automatic(
     debubble: bool = False,
     mode: str = "up",
     datum: float | None = None,
+    seabed: bool = False,
 ) -> AutomaticOperator:
     """The upgoing pressure from whatever sensors there are, and with `side="both"` without the source's ghost too.
 
     Stated depths are used unless the data clearly show others. In a `section`, each trace is its own shot. Ghosts
     are sought between the two `times`, and near the `pooled` parameters of a line if those are given. With
-    `debubble`, the bubble that the autocorrelation shows goes too.
+    `debubble`, the bubble that the autocorrelation shows goes too. On the `seabed`, the geophone is calibrated,
+    and the fields are separated.
     """
     require_choice("side", side, SIDES)
     for name, stated in (("depth", depth), ("sdepth", source_depth)):
@@ -110,6 +113,18 @@ def design_automatic(
             f"{'section=y' if section else 'side=both'} gives only the upgoing field; leave mode= and datum= out"
         )
     p.require_same_grid(vz=vz, vy=vy)
+    if seabed:
+        from deghost.methods.seabed.automatic import design_node
+
+        if section or debubble or side == "both":
+            raise InputError(
+                "seabed=y only separates the fields; for the source's ghost and its bubble, run sfupdown, or "
+                "side=source on the result"
+            )
+        options = {"preserve": preserve, "repair": repair, "vlmo": vlmo, "mode": mode, "datum": datum}
+        operator, summary, outcome = design_node(p, vz, depth, times, water, **options)
+        depths, confidence = Panel(np.full(p.nx, outcome.depth), (p.axes[1],)), np.array([outcome.confidence])
+        return AutomaticOperator(operator, depths, Panel(confidence, (Axis(1),)), summary, outcome)
     given, lost_vz = Stated(depth, source_depth, side == "both"), vz is not None and is_dead(vz, p)
     vz, faults = None if lost_vz else vz, NO_FAULTS
     if section:
@@ -201,6 +216,8 @@ def _estimate(
     if "vz" not in sensors:
         return found._replace(calibration=None)
     p, vz = (sensors[name].tiles.record for name in ("p", "vz"))
+    if not found.calibration or is_unmatched(p, vz, period):
+        report(UNMATCHED, "unmatched")
     return found._replace(calibration=found.calibration or rough_calibration(p, vz, period))
 
 

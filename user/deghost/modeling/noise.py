@@ -5,6 +5,7 @@ from scipy import fft
 
 from deghost.gather import Array, Axis, Gather
 from deghost.modeling.flat_sea import Wavefield
+from deghost.modeling.node import Node
 from deghost.modeling.pulses import Recorder
 from deghost.modeling.raw_shot import RawShot
 from deghost.modeling.wavelets import Wavelet
@@ -57,3 +58,9 @@ def noisy_shot(shot: RawShot, snr: float, wavelet: Wavelet, seed: int | list[int
     random = np.random.default_rng(seed)
     p, vz = (part + ambient_noise(part, snr, wavelet, random, tow) for part, tow in ((shot.p, 0.0), (shot.vz, RAW_TOW)))
     return shot._replace(p=p, vz=vz)
+
+
+def noisy_node(node: Node, snr: float, wavelet: Wavelet, seed: int = 0) -> Node:
+    random = np.random.default_rng(seed)
+    p, geophone = (part + ambient_noise(part, snr, wavelet, random) for part in (node.p, node.geophone))
+    return node._replace(p=p, geophone=geophone)

@@ -1,8 +1,12 @@
 """One filter on every trace."""
 
 from dataclasses import dataclass
+from typing import Self
 
-from deghost.gather import Array
+import numpy as np
+
+from deghost.gather import SAME_SAMPLING, Array, G, Panel
+from deghost.messages import InputError
 from deghost.transforms import fft
 from deghost.transforms.parallel import cached_rows
 
@@ -13,6 +17,20 @@ class Convolution:
 
     taps: Array
     lead: int = 0
+
+    @classmethod
+    def of(cls, stored: Panel, dt: float) -> Self:
+        """From a filter with an axis of lags in s."""
+        axis = stored.axes[0]
+        lead = round(-axis.o / dt)
+        if abs(axis.d / dt - 1) > SAME_SAMPLING or not 0 <= lead < axis.n:
+            raise InputError(f"the filter has d1={axis.d:g} o1={axis.o:g}; give one for records with d1={dt:g}")
+        return cls(stored.data, lead)
+
+    def on(self, record: G) -> G:
+        result = record.like(np.array(record.data, order="C"))
+        self(result.data)
+        return result
 
     def __call__(self, traces: Array) -> None:
         count = traces.shape[-1]

@@ -18,6 +18,7 @@ from deghost.program.options import (
     merge,
     mode_and_datum,
     moveout,
+    on_seabed,
     optional_crossline_velocity,
     optional_depth,
     optional_vertical_velocity,
@@ -32,12 +33,13 @@ from deghost.program.options import (
 )
 from deghost.program.parameters import REQUIRED, Par
 from deghost.program.profiles import Profile
-from deghost.program.sides import ghosts_and_output, source_depth
+from deghost.program.sides import automatic_depths, ghosts_and_output, source_depth
 
 __all__ = [
     "Par",
     "Profile",
     "REQUIRED",
+    "automatic_depths",
     "cable_check",
     "cable_depth",
     "crossline_velocity",
@@ -57,6 +59,7 @@ __all__ = [
     "merge",
     "mode_and_datum",
     "moveout",
+    "on_seabed",
     "optional_crossline_velocity",
     "optional_depth",
     "optional_vertical_velocity",

@@ -33,6 +33,8 @@ def deghost_line(
 ) -> None:
     """A ghost that the header marks as gone is left alone."""
     sought, method, arguments, pooling = prepared(survey, pool, side, arguments)
+    if side == "source" and (arguments["mode"], arguments["datum"]) != ("up", None):
+        raise InputError("side=source moves no receiver, and leaves its ghost; leave mode= and datum= out")
     if gone := marks.SIDES[side] - sought:
         marked = f"the input is marked {marks.KEY}={marks.value_of(gone)}"
         if not sought and arguments["debubble"]:
@@ -55,10 +57,12 @@ def prepared(
     if sought == {"source"}:
         # It is then the one ghost, as a cable's is on pressure alone.
         arguments |= {"depth": arguments["source_depth"], "source_depth": None, "vz": None, "vy": None}
+        if arguments.get("seabed"):  # The direct wave then has that ghost too.
+            arguments |= {"seabed": False, "fit_direct": False}
         arguments |= {key: None for key in ("design_vz", "design_vy", "design_depth") if key in arguments}
     fixed = {key: value for key, value in arguments.items() if not isinstance(value, Feed)}
     pooling = Pooling(pool, partial(_scan, **fixed), line_starts, partial(_pooled, water=arguments["water"]), borrowed)
-    is_pooled = pool > 1 and sought and not arguments["section"]
+    is_pooled = pool > 1 and sought and not (arguments["section"] or arguments.get("seabed"))
     return sought, partial(_deghost, frozenset(sought)), arguments, pooling if is_pooled else None
 
 

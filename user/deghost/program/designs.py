@@ -14,7 +14,7 @@ from deghost.program.options import downward, particle_velocity
 from deghost.program.parameters import Par
 from deghost.program.survey import Survey
 
-ONLY_WITH_VZ = ("vz", "design_vz", "merge", "method", "wiener", "p_noise", "vz_noise")
+ONLY_WITH_VZ = ("vz", "design_vz", "merge", "method", "wiener", "p_noise", "vz_noise", "seabed")
 
 
 def design(par: Par, survey: Survey, depth_key: str = "depth") -> dict[str, Any]:

@@ -12,7 +12,7 @@ from deghost.program import tables
 from deghost.program.feeds import Feed, Recipe, known
 from deghost.program.layout import Layout
 from deghost.program.marks import mark
-from deghost.program.parameters import REQUIRED, Par
+from deghost.program.parameters import REQUIRED, TRUTH, Par
 from deghost.program.survey import Survey
 
 CHECKED_GATHERS = 2
@@ -131,6 +131,11 @@ def pool(par: Par) -> int:
     return par.int("pool", 15)  # [1..1000] shots over which the ghost parameters are pooled; 1 takes each alone
 
 
+def on_seabed(par: Par, survey: Survey) -> bool:
+    given = par.bool("seabed")  # a receiver gather of a node or a cable on the seabed; else as the header says
+    return TRUTH.get(survey.header.string("seabed").lower(), False) if given is None else given
+
+
 def cable_check(par: Par) -> bool:
     return par.bool("check", True)  # refuse cables that seem to be in the wrong order
 
@@ -171,10 +176,10 @@ def _alive(vz: Gather, p: Gather) -> Gather:
     return vz
 
 
-def vertical_velocity(par: Par, survey: Survey, may_be_dead: bool = False) -> Feed:
+def vertical_velocity(par: Par, survey: Survey, may_be_dead: bool = False, checked: bool = True) -> Feed:
     """Read the water first: it scales the sensor."""
     path = par.string("vz", REQUIRED)  # vertical particle velocity, positive down, on the pressure's grid
-    return downward(par, survey, path, may_be_dead=may_be_dead)
+    return downward(par, survey, path, checked, may_be_dead=may_be_dead)
 
 
 def optional_vertical_velocity(par: Par, survey: Survey, checked: bool = True) -> Feed | None:

@@ -76,7 +76,8 @@ def _arrange(files: list[TraceFile], reading: Reading, section: bool) -> tuple[T
         raise
     if section:
         return traces, Section(traces, reading._replace(dt=dt), is_stated)
-    return traces, ShotGrid(Line(traces.headers, reading._replace(dt=dt), counts, is_stated), file.name, dt)
+    line = Line(traces.headers, reading._replace(dt=dt), counts, is_stated)
+    return traces, ShotGrid(line, file.name, dt, "Receiver" if reading.order == "gx" else "Shot")
 
 
 def _parts(par: Par, grid: Arrangement) -> Iterable[Part]:

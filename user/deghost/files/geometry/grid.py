@@ -65,7 +65,7 @@ class ShotGrid:
     Otherwise each starts in the first column. Either way, `corrections` says how each differs from the axes.
     """
 
-    def __init__(self, line: Line, name: str, dt: float) -> None:
+    def __init__(self, line: Line, name: str, dt: float, label: str = "Shot") -> None:
         self._line, self._name = line, name
         shots = (shot for shot in line if shot.cables.get("p"))
         first = list(islice(shots, SURVEYED_SHOTS))
@@ -84,7 +84,7 @@ class ShotGrid:
         self.time_axis = Axis(nt, dt, self._lead.delay, "Time", "s")
         origin, dx = self._x0 + self._lowest * self._lead.channels.dx, self._lead.channels.dx
         self.channel_axis = Axis(nx, dx, origin, *(("Offset", "m") if line.has_geometry else ("Trace", "")))
-        self.outer_axes = [*self._cable_axis(), Axis(line.count, label="Shot")]
+        self.outer_axes = [*self._cable_axis(), Axis(line.count, label=label)]
         self.needs_corrections = any(self.corrections(shot).any() for shot in line)
 
     @property

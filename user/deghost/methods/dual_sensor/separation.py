@@ -25,8 +25,9 @@ from deghost.transforms.local_waves import LocalWaves, local_waves
 from deghost.transforms.parallel import cached_rows
 from deghost.transforms.plane_waves import alias_frequency
 from deghost.transforms.tiles import Tiles
-from deghost.transforms.tiling import PLAIN
+from deghost.transforms.tiling import PLAIN, SMOOTH
 
+SEABED_ERROR = 4e-3  # As `FILTER_ERROR`. A calibration is never exact, and the loudest wave of all has to cancel.
 NOISE_BAND = 0.6
 """Of the frequency at which the water's cone fills the wavenumbers. Above it, filtering P's noise gains little."""
 
@@ -46,15 +47,21 @@ def design_separation(
     fit_direct: bool = True,
     repair: bool = False,
     tiles: bool = True,
+    seabed: bool = False,
 ) -> Operator:
     """Up-, downgoing or total pressure at the cable or at a datum (Day et al., 2013, equations 4, 5 and 10).
 
-    With `preserve`, weak waves get the full scale on Vz too, and so does the noise.
+    With `preserve`, weak waves get the full scale on Vz too, and so does the noise. On the `seabed`, these are the
+    fields just above it: the direct wave is a downgoing wave like any other, and no band of Vz is rebuilt from P.
     """
-    design = condition(p, water, fit_direct=fit_direct, despike=tiles, repair=repair, vz=vz)
-    waves = local_waves(design.vz, design.period, water, vlmo, py, tiles=tiles, shape=PLAIN)
+    design = condition(p, water, fit_direct=fit_direct and not seabed, despike=tiles, repair=repair, vz=vz)
+    # A node's guided waves lie near grazing, where the faster tiles cost 2 dB.
+    waves = local_waves(design.vz, design.period, water, vlmo, py, tiles=tiles, shape=SMOOTH if seabed else PLAIN)
+    merge = Merge(0, 0) if seabed else merge
     upgoing = separation_filter(waves, low_band(waves, design.p, merge), Sensor(waves.guide), depth, merge, preserve)
-    blend = Envelope(design.p, design.period, waves.tiling).blend(FILTER_ERROR, preserve=preserve)
+    blend = Envelope(design.p, design.period, waves.tiling).blend(
+        SEABED_ERROR if seabed else FILTER_ERROR, preserve=preserve
+    )
     return Operator(design, upgoing, depth, blend, design_output(waves.on(waves.tiling, design.p), mode, datum))
 
 

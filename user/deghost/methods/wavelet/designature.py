@@ -31,9 +31,7 @@ class Designature:
     bubble_period: float | None
 
     def __call__(self, record: G) -> G:
-        result = record.like(np.array(record.data, order="C"))
-        self.convolution(result.data)
-        return result
+        return self.convolution.on(record)
 
     @property
     def filter(self) -> Panel:
@@ -61,13 +59,13 @@ def design_designature(
         raise InputError("a target has its own phase; leave phase= or target= out")
     for name, wavelet in (("signature", signature), ("target", target)):
         if wavelet:
-            _require_wavelet(name, wavelet, time)
+            require_wavelet(name, wavelet, time)
     axis = signature.axes[0]
     count = int(axis.n * axis.d / time.d) + 1
     samples, start = signature.data.astype(float), axis.o
     if abs(axis.d / time.d - 1) > 1e-5:
         size = 2 * fft.fast_length(count)
-        samples = np.fft.irfft(_spectrum(signature, np.fft.rfftfreq(size, time.d), time.d, start))[:count]
+        samples = np.fft.irfft(wavelet_spectrum(signature, np.fft.rfftfreq(size, time.d), time.d, start))[:count]
     if source_depth is not None:
         flat_depth(source_depth, "sigdepth")
         samples = _without_ghost(samples, float(ghost_delay(source_depth, water)) / time.d, water.r0)
@@ -82,7 +80,7 @@ def design_designature(
     f, debubble = np.fft.rfftfreq(size, time.d), np.fft.rfft(taps, size)
     spectrum = np.fft.rfft(samples, size) * np.exp(-2j * np.pi * f * start)
     if target:
-        response = _spectrum(target, f, time.d, 0.0) * damped_inverse(spectrum, eps * power(spectrum).max())
+        response = wavelet_spectrum(target, f, time.d, 0.0) * damped_inverse(spectrum, eps * power(spectrum).max())
     else:
         pulse = spectrum * debubble
         response = debubble * pulse.conj() / np.sqrt(power(pulse) + eps * power(pulse).max())
@@ -119,7 +117,7 @@ def _period(signature: Array) -> float:
     return PULSE_CYCLES / max(np.average(np.fft.rfftfreq(2 * len(signature)), weights=amplitudes), 1 / len(signature))
 
 
-def _require_wavelet(name: str, wavelet: Panel, time: Axis) -> None:
+def require_wavelet(name: str, wavelet: Panel, time: Axis) -> None:
     axis = wavelet.axes[0]
     if wavelet.data.ndim != 1 or not axis.d > 0:
         raise InputError(f"the {name} is not one trace in time; window one out of it")
@@ -134,7 +132,7 @@ def _require_wavelet(name: str, wavelet: Panel, time: Axis) -> None:
         )
 
 
-def _spectrum(wavelet: Panel, f: Array, dt: float, origin: float) -> Array:
+def wavelet_spectrum(wavelet: Panel, f: Array, dt: float, origin: float) -> Array:
     """As if it were sampled at `dt`, with `origin` as time 0."""
     axis, spectrum = wavelet.axes[0], np.zeros(len(f), complex)
     for some in blocks(axis.n, 256):

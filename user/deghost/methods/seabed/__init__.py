@@ -1,0 +1,1 @@
+"""Receiver gathers of nodes and cables on the seabed."""
