@@ -112,7 +112,9 @@ class Output(Destination):
         header.put(STEP_KEY, f"{self._program} {self._settings}".strip()[:LONGEST_STEP])
         # Whether m8r's samples arrived shows only in the size of an ordinary file.
         is_device = self._binary and os.path.exists(self._binary) and not os.path.isfile(self._binary)
-        if backend.use_m8r() and not is_device:
+        # m8r takes only UTF-8, and a name in another encoding holds surrogates, which are not printable.
+        is_printable = "".join([self.path or "", self._binary or "", *header.new_lines()]).expandtabs().isprintable()
+        if backend.use_m8r() and is_printable and not is_device:
             from deghost.files import madagascar
 
             self._writer = madagascar.Writer(self._program, header, self.stream, self.path, self._binary)
