@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 import deghost
 from crews import File, assert_close, attempt, axes, changed, line, refuses, run, waves
 from deghost import Axis, Gather
+from deghost.modeling.events import layered_earth
+from deghost.modeling.flat_sea import model_flat_sea
 from deghost.modeling.node import Geophone, model_node
 from deghost.modeling.noise import noisy_node
 from deghost.modeling.wavelets import Wavelet
@@ -220,3 +222,11 @@ def test_shots_are_no_receiver_gathers():
     File(line()).write()
     run("sfshotread", "a", "p.rsf")
     refuses("sfautodeghost side=source", "one receiver", "key=gx", source="p.rsf")
+
+
+def test_a_streamer_with_silence_between_its_events_gets_no_warning():
+    events = layered_earth(0.5, 2.0, 4, seed=0)
+    field = model_flat_sea(events, Axis(2001, 0.002), Axis(64, 6.25, 100), depth=15.0, wavelet=Wavelet("airgun"))
+    for name in ("p", "vz"):
+        write_rsf(f"{name}.rsf", getattr(field, name).data, "d1=0.002 d2=6.25 o2=100 unit2=m")
+    assert not run("sfpzsum vz=vz.rsf", "p.rsf", "out.rsf")

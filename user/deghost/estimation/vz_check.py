@@ -15,6 +15,7 @@ from deghost.transforms.tapers import fade_ends, hann, hann_step
 TOW_NOISE_CYCLES = (0.65, 0.9)  # For each period of the waves: the band over which tow noise ends.
 ENVELOPE_PERIODS = 3  # Longer than a pulse with its ghost.
 WINDOW_PERIODS, IN_PHASE = 16, 4.0  # Of a cross-spectrum, and how far its real part outweighs the rest if in phase.
+SILENCE = 0.01  # Of the loudest window's amplitude. Quieter ones count for less: a model's tails have any phase.
 OFF_AXIS, FEWEST_WINDOWS = 0.12, 6
 """The share of the power that is coherent at a geophone's phase. Raw towed shots stay well under it."""
 UNMATCHED = "no scalar and ghost match Vz to P; if this is a receiver gather of the seabed, give seabed=y"
@@ -54,7 +55,7 @@ def _cross_spectrum(p: Gather, vz: Gather, period: float) -> tuple[Array, Array,
     windows = (sample_traces(own, 8)[:, : p.nt // size * size].reshape(-1, size) * hann(size) for own in (p, vz))
     spectra = np.array([fft.rfft(own)[:, band] for own in windows])
     levels = np.linalg.norm(spectra, axis=2, keepdims=True) + 1e-150
-    on_p, on_vz = spectra / levels
+    on_p, on_vz = spectra / (levels + SILENCE * levels.max(axis=1, keepdims=True))
     whole = np.sqrt(power(on_p).sum(axis=0) * power(on_vz).sum(axis=0)).sum() + 1e-300
     return cycles[band], (on_p * on_vz.conj()).sum(axis=0) / whole, float(np.median(levels[1] / levels[0]))
 
