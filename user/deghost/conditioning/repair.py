@@ -22,6 +22,7 @@ from deghost.transforms.smoothing import Coarse, block_powers, usual_level
 from deghost.transforms.tiling import Tiling
 
 CHANNELS, PERIODS = 64, 14  # Of a tile. It is short, so that a spike stands out in it.
+OVERLAPS = (0.5, 0.35)  # With less in time, spikes are rebuilt 2 dB worse; with more, no better.
 FEWEST_CHANNELS = 8  # Fewer have no usual level.
 BINS = 2.5  # Between the frequencies at which levels are compared.
 BROAD, NOISY_SHARE = 0.5, 0.25
@@ -58,7 +59,7 @@ def design_repair(record: Gather, period: float, water: Water, thorough: bool = 
         suspect = np.asarray(find_bursts(levels, usual_level(levels)).any(axis=(0, 2)))
         if not suspect.any():
             return [], NO_FAULTS
-    tiling = Tiling(record.grid, CHANNELS, samples, (1.2, 1.0), extend_cable=False)
+    tiling = Tiling(record.grid, CHANNELS, samples, (1.2, 1.0), extend_cable=False, overlaps=OVERLAPS)
     filters, steps, turned = tiling.trace_filters(record.data), list[Step](), 0
     spectra = tiling.to_fx(record.data, filters)
     if thorough:

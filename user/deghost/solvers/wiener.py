@@ -29,7 +29,7 @@ from deghost.transforms.smoothing import at_least
 from deghost.transforms.tiles import Tiles
 
 NOISE_MARGIN = 1.5  # The sensors' disagreement is laid to the ghost only where it is this many times their noise.
-QUIET_TILE = 0.25
+QUIET_TILE = 0.35
 """The share of quiet zones from which a tile gets a second pass. Events that follow each other closely leave less."""
 SECOND_DAMPING = 0.015
 """What the second pass adds, so that it does not bring back the ringing that it is there to remove."""
