@@ -44,6 +44,13 @@ DATA = (
         (("sfdeghost depths=depths.rsf", "deghosting"), ("sfautodeghost", "deghosting")),
     ),
     Data("raw, with a sea", f"{RAW} nx=480", 8, (("sfroughdeghost sea=sea.rsf", "deghosting"),)),
+    Data("one raw shot", f"{RAW} nx=480 {PZ}", 1, ((f"sfautodeghost {PZ}", "separation"),)),
+    Data(
+        "one node",
+        "sfnodemod nx=480 nt=2001 flow=5 fhigh=90 geophone=vz.rsf",
+        1,
+        ((f"sfautodeghost {PZ}", "separation"),),
+    ),
     Data(
         "clean",
         f"{SHOT} nx=480 velocity=v.rsf",
@@ -103,11 +110,11 @@ def main() -> None:
     write_depths(480, 10, 30)
     run(f"{SEA} > sea.rsf")
     for data in DATA:
-        run(f"{data.model} shots={data.gathers} > p.rsf")
+        run(data.model + f" shots={data.gathers}" * (data.gathers > 1) + " > p.rsf")
         if "velocity=" in data.model:
             run("sfpyslow < p.rsf vnmo=v.rsf yoff=150 > py.rsf")
         for command, job in data.programs:
-            costs.append((data, command, job, median(f"{command} < p.rsf > out.rsf", 3 if data.gathers > 8 else 1)))
+            costs.append((data, command, job, median(f"{command} < p.rsf > out.rsf", 1 if data.gathers == 8 else 3)))
     run("sfghostmod nx=16 nt=128 seabed=0.1 > tiny.rsf")
     commands = "sfdeghost < tiny.rsf > out.rsf", f"{sys.executable} -c 'import numpy'"
     tiny, imports = (median(command, 15).seconds for command in commands)
