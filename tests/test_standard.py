@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import signal
 
-from crews import NT, TRACE, File, X, assert_close, axes, cable, changed, line, pack, refuses, run, samples_of
+from crews import NOWHERE, NT, TRACE, File, X, assert_close, axes, cable, changed, line, pack, refuses, run, samples_of
 from support import read_header, read_rsf, write_rsf
 
 pytestmark = pytest.mark.usefixtures("sh")
@@ -45,6 +45,54 @@ def test_traces_in_any_order(traces):
 def test_sorted_by_offset(missing):
     File(changed(sorted(LINE, key=lambda trace: trace["channel"]), **missing)).write()
     assert "not sorted by shot" in assert_reads()
+
+
+def long_line(shots=250, **how):
+    """Far more shots than channels, as any real line has."""
+    return [trace for shot in range(shots) for trace in cable(shot, X[:8], nt=32, **how)]
+
+
+@pytest.mark.parametrize("midpoints", [0, 3])
+@pytest.mark.parametrize("parameters", ["", "key=fldr"])
+def test_a_long_line_sorted_by_offset_or_midpoint(midpoints, parameters):
+    traces = long_line()
+    File(sorted(traces, key=lambda trace: midpoints * trace["shot"] - trace["channel"])).write()
+    assert_reads(parameters, traces, geometry=(8, 12.5, 100, 250))
+
+
+def test_vz_that_begins_after_the_first_headers(monkeypatch):
+    monkeypatch.setattr("deghost.files.geometry.order.SURVEYED_TRACES", 2048)
+    p, vz = long_line(520), long_line(520, trid=12)
+    File(p + vz).write()
+    assert_reads(p=p, vz=vz, geometry=(8, 12.5, 100, 520))
+
+
+@pytest.mark.parametrize("parameters", ["", "key=fldr"])
+def test_a_line_that_was_shot_twice_stays_in_its_order(parameters):
+    File(LINE + LINE).write()
+    assert_reads(parameters, LINE + LINE, geometry=(24, 12.5, 100, 6))
+
+
+def test_a_fixed_spread_is_read_as_shots():
+    traces = changed(long_line(40), gx=lambda one: 512e5 + 1250 * one["channel"], gy=641e6, sy=641e6, offset=0)
+    File(changed(traces, sx=lambda one: 512e5 - 1250 * (1 + one["shot"]))).write()
+    assert "40 shots of 8 channels" in run("sfshotread", "a", "p.rsf")
+
+
+def test_a_file_of_vz_changes_nothing_of_the_pressure():
+    """It has a shot more, a shot less, record numbers that run the other way, and then no coordinates."""
+    File(LINE).write()
+    vz = VZ[24:] + cable(3, trid=12)
+    for words in ({}, NOWHERE):
+        File(changed(vz, fldr=lambda trace: 5 - trace["shot"], **words)).write("vz.segy")
+        run("sfshotread vzfile=vz.segy vz=vz.rsf", "a", "p.rsf")
+        assert_close(read_rsf("vz.rsf"), np.r_[np.zeros((24, NT)), samples_of(VZ[24:])])
+        run("sfshotwrite template=a", "p.rsf", "b")
+        assert Path("b").read_bytes() == Path("a").read_bytes()
+    File(cable(7, trid=12)).write("vz.segy")
+    refuses("sfshotread vzfile=vz.segy vz=vz.rsf", "shares no source position")
+    File(line(dt=2000)).write("vz.segy")
+    refuses("sfshotread vzfile=vz.segy vz=vz.rsf", "2 ms", "resample")
 
 
 def test_vz_in_records_or_a_file_of_its_own():

@@ -3,7 +3,6 @@
 import io
 import math
 from collections.abc import Iterable, Iterator
-from itertools import islice
 from typing import TypeAlias
 
 import numpy as np
@@ -15,7 +14,7 @@ from deghost.files.geometry.line import Line
 from deghost.files.geometry.order import IN_FILE_ORDER, find_order
 from deghost.files.geometry.reading import Reading
 from deghost.files.geometry.section import Section
-from deghost.files.geometry.shots import NOT_SHOTS, SURVEYED_TRACES
+from deghost.files.geometry.shots import NOT_SHOTS
 from deghost.files.header import Header
 from deghost.files.history import audit_trail
 from deghost.files.paths import identity
@@ -24,14 +23,14 @@ from deghost.files.segy.foreign import require_waveforms
 from deghost.files.segy.regrouped import Regrouped
 from deghost.files.segy.samples import CODES
 from deghost.files.segy.text_header import with_lines
-from deghost.files.segy.trace_file import CHUNK_TRACES, PROBED_TRACES, VERSION, TraceFile
+from deghost.files.segy.trace_file import PROBED_TRACES, VERSION, TraceFile
 from deghost.files.segy.words import has_code
 from deghost.gather import Array
 from deghost.messages import InputError, collect_notes, note
 from deghost.program import shot_headers
 from deghost.program.loop import with_progress
 from deghost.program.parameters import TRUTH, Par
-from deghost.program.shot_motion import check_unmarked, motion_signs, with_sensor
+from deghost.program.shot_motion import check_unmarked, motion_signs, require_same_sampling, with_sensor
 from deghost.program.shot_options import (
     checked,
     given_reading,
@@ -58,8 +57,7 @@ def _open(par: Par, path: str | None, reading: Reading, tag: str = "template", v
 
 def _settled(files: list[TraceFile], reading: Reading, section: bool) -> Reading:
     """With the unit that the file states, and the order that its traces need."""
-    first = np.concatenate(list(islice(files[0].headers(), SURVEYED_TRACES // CHUNK_TRACES * 2)))
-    order = reading.order or find_order(first, reading, section, is_paired=len(files) > 1)
+    order = reading.order or find_order(files, reading, section)
     return reading._replace(unit=reading.unit or UNIT_CODES.get(int(files[0].words["measurement"])), order=order)
 
 
@@ -93,6 +91,8 @@ def read_shots(
         raise InputError("vzfile= is the input for vz=, on shots; give vz= too, or leave it out")
     with collect_notes() as notes:
         files = [_open(par, path, given, "vzfile") for path in (None, vzfile)[: 1 + bool(vzfile)]]
+        if vzfile:
+            require_same_sampling(*files, given.dt)
         file, reading = files[0], _settled(files, given, section)
         if check:
             probed = file.first_headers[:PROBED_TRACES]

@@ -27,6 +27,14 @@ def check_unmarked(file: TraceFile, wants_vz: bool) -> None:
         note(f"each position has two traces, which are read as two cables; {cure}")
 
 
+def require_same_sampling(p: TraceFile, vz: TraceFile, dt: float | None) -> None:
+    own, wanted = (
+        f"{file.first_headers['ns'].max()} samples of {1e3 * (dt or file.interval()):g} ms" for file in (vz, p)
+    )
+    if own != wanted:
+        raise InputError(f"{vz.name} has {own}, and the pressure {wanted}; window or resample it to match")
+
+
 def motion_signs(file: TraceFile, grid: ShotGrid | Section, motion: dict[str, str | None]) -> dict[str, int]:
     """The factors that make Vz positive down, and Vy positive towards larger crossline offsets, against P as it is."""
     present = grid.components if isinstance(grid, ShotGrid) else set()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deghost.files.geometry.positions import FINEST_SPACING, Positions, coordinates
-from deghost.files.geometry.robust import median, typical_step
+from deghost.files.geometry.robust import extent, median, typical_step
 from deghost.files.geometry.runs import MAX_CABLES, find_runs, heading
 from deghost.files.geometry.shots import NOT_SHOTS
 from deghost.files.geometry.spacing import Channels, by_number, even, fit_channels
@@ -105,12 +105,8 @@ def _require_spread(own: Array, places: Array) -> None:
     """In a profile the source moves on with each trace, and the receiver with it."""
     if own["sx"][0] != own["sx"][-1] or own["sy"][0] != own["sy"][-1]:
         source, known = coordinates(own, "s"), places[np.isfinite(places)]
-        if np.mean(source[1:] != source[:-1]) > 0.5 and 5 * _extent(known) < _extent(source):
+        if np.mean(source[1:] != source[:-1]) > 0.5 and 5 * extent(known) < extent(source):
             raise InputError(NOT_SHOTS.format("the source moves from trace to trace at much the same offset"))
-
-
-def _extent(places: Array) -> float:
-    return median(np.abs(places - median(places.real) - 1j * median(places.imag)))
 
 
 def _require_plausible(dx: float, own: Array, positions: Positions, dt: float, depth: float) -> None:

@@ -28,6 +28,11 @@ def running_median(values: Array, reach: int) -> Array:
     return np.sort(values[mirrored], axis=1)[:, reach]
 
 
+def extent(places: Array) -> float:
+    """The median distance from their middle."""
+    return median(np.abs(places - median(places.real) - 1j * median(places.imag)))
+
+
 def typical_step(places: Array) -> float:
     return median(np.abs(places[1:] - places[:-1]))
 

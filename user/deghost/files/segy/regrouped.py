@@ -13,13 +13,15 @@ from deghost.files.segy.words import HEADER, TRACE_CODES, has_code, with_scalar
 from deghost.gather import Array
 
 ORDERS = {
-    "sx": ("sx, sy", "MIN(fldr) OVER own, MIN(ep) OVER own, MIN(number) OVER own, kind, tracf, abs(offset)"),
+    "sx": ("sx, sy", "record, point, first, kind, tracf, abs(offset)"),
     "ep": ("ep", "ep, kind, tracf, abs(offset)"),
     "fldr": ("fldr", "fldr, kind, tracf, abs(offset)"),
-    "gx": ("gx, gy", "MIN(number) OVER own, kind, fldr, ep"),
+    "gx": ("gx, gy", "first, kind, fldr, ep"),
     "tracf": ("tracf", "tracf"),
 }
 """By key: the words that a gather's traces share, and what sorts gathers and traces ahead of the file's own order."""
+LEAST = {"record": "fldr", "point": "ep", "first": "number"}
+"""Of each gather, in the first file alone: sfshotwrite has only that, and must find the same order."""
 WORDS = ("sx", "sy", "gx", "gy", "fldr", "ep", "tracf", "offset")
 ROW = np.dtype([("header", HEADER), ("file", "i8"), ("number", "i8")])
 MILLIMETRES = 1000
@@ -39,17 +41,19 @@ class Regrouped:
         shared, order = ORDERS[key]
         base = sqlite3.connect("")
         base.execute("PRAGMA temp_store_directory = '{}'".format((scratch.folder() or "").replace("'", "''")))
-        base.execute(f"CREATE TABLE traces({', '.join(WORDS)}, kind, number, row)")
+        base.execute(f"CREATE TABLE traces({', '.join(WORDS)}, kind, file, number, row)")
         for rows in self._in_file_order():
             headers = rows["header"]
             # Two files may have other scalars.
             places = (np.round(with_scalar(headers[word], headers["scalco"]), 7) for word in WORDS[:4])
             kinds = sum(rank * has_code(headers, name) for rank, name in enumerate(("vz", "vy"), 1))
-            columns = [*places, *(headers[word] for word in WORDS[4:]), kinds, rows["number"]]
+            columns = [*places, *(headers[word] for word in WORDS[4:]), kinds, rows["file"], rows["number"]]
             values = zip(*(np.asarray(own).tolist() for own in columns), map(np.void.tobytes, rows), strict=True)
             base.executemany(f"INSERT INTO traces VALUES({', '.join('?' * (len(columns) + 1))})", values)
-        window = f"WINDOW own AS (PARTITION BY {shared})"
-        found = base.execute(f"SELECT MIN(number) OVER own, row FROM traces {window} ORDER BY {order}, number")
+        least = ", ".join(f"MIN({word}) AS {name}" for name, word in LEAST.items())
+        base.execute(f"CREATE TABLE gathers AS SELECT {shared}, {least} FROM traces WHERE file = 0 GROUP BY {shared}")
+        base.execute(f"CREATE INDEX by_key ON gathers({shared})")
+        found = base.execute(f"SELECT first, row FROM traces JOIN gathers USING ({shared}) ORDER BY {order}, number")
         while chunk := list(islice(found, CHUNK_TRACES)):
             rows = np.frombuffer(bytearray().join(row for _, row in chunk), ROW)
             rows["header"]["gather"] = [first for first, _ in chunk]
