@@ -38,11 +38,11 @@ class Geophone(NamedTuple):
     misfit: float
 
 
-def water_depth(p: Gather, period: float, water: Water) -> float:
+def water_depth(p: Gather, period: float, water: Water, crossline: float = 0.0) -> float:
     """Roughly, from the first break of the nearest shots."""
     near = np.argsort(p.distance, kind="stable")[:3]
     onset = first_onset(p.data[near], period / p.dt)
-    height = 0.0 if onset is None else (water.vel * p.t[onset]) ** 2 - p.distance[near].mean() ** 2
+    height = 0.0 if onset is None else (water.vel * p.t[onset]) ** 2 - p.distance[near].mean() ** 2 - crossline**2
     if height <= 0:
         raise InputError("the direct wave does not show the water's depth; give it as depth= in m")
     return float(np.sqrt(height))
@@ -53,6 +53,7 @@ def estimate_geophone(
     vz: Gather,
     period: float,
     depth: float,
+    crossline: float,
     water: Water,
     times: tuple[float | None, float | None],
     taps: int,
@@ -63,7 +64,7 @@ def estimate_geophone(
     distance = p.distance[shots]
     fitted = np.flatnonzero(distance <= distance.min() + FITTED * np.ptp(distance))
     # The direct wave is muted first, or the transform would spread it over the weak waves that are fitted.
-    after_direct = np.hypot(distance, depth) / water.vel + DIRECT_PERIODS * period
+    after_direct = np.hypot(distance, np.hypot(depth, crossline)) / water.vel + DIRECT_PERIODS * period
     window = _window(p, after_direct[fitted] + ghost_delay(depth, water) + 8 * period, period, times)
     # Under the root of time, a point source's waves spread as those of a line do.
     gain = fade_ends(len(shots), len(shots) / 8)[:, None] * np.sqrt(p.t.clip(0), dtype=np.float32)

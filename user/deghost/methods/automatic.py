@@ -1,7 +1,7 @@
 """Deghosting with nothing given: estimate the ghosts, then design one Wiener filter for the sensors that are there."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -88,19 +88,20 @@ def design_automatic(
     vlmo: float | None = None,
     fit_direct: bool = True,
     times: Times = WHOLE_TRACE,
-    pooled: GhostParameters | None = None,
+    pooled: Any = None,
     lowcut: float | None = None,
     debubble: bool = False,
     mode: str = "up",
     datum: float | None = None,
     seabed: bool = False,
+    crossline: float = 0.0,
 ) -> AutomaticOperator:
     """The upgoing pressure from whatever sensors there are, and with `side="both"` without the source's ghost too.
 
     Stated depths are used unless the data clearly show others. In a `section`, each trace is its own shot. Ghosts
     are sought between the two `times`, and near the `pooled` parameters of a line if those are given. With
     `debubble`, the bubble that the autocorrelation shows goes too. On the `seabed`, the geophone is calibrated,
-    and the fields are separated.
+    as by `calibrate_geophone`, and the fields are separated.
     """
     require_choice("side", side, SIDES)
     for name, stated in (("depth", depth), ("sdepth", source_depth)):
@@ -122,7 +123,8 @@ def design_automatic(
                 "side=source on the result"
             )
         options = {"preserve": preserve, "repair": repair, "vlmo": vlmo, "mode": mode, "datum": datum}
-        operator, summary, outcome = design_node(p, vz, depth, times, water, **options)
+        fit = {"depth": depth, "crossline": crossline, "times": times, "pooled": pooled}
+        operator, summary, outcome = design_node(p, vz, fit, water, **options)
         depths, confidence = Panel(np.full(p.nx, outcome.depth), (p.axes[1],)), np.array([outcome.confidence])
         return AutomaticOperator(operator, depths, Panel(confidence, (Axis(1),)), summary, outcome)
     given, lost_vz = Stated(depth, source_depth, side == "both"), vz is not None and is_dead(vz, p)

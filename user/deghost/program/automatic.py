@@ -14,9 +14,10 @@ from deghost.methods.automatic import design_automatic, scan_shot
 from deghost.methods.summary import Outcome
 from deghost.program import marks
 from deghost.program.designs import design_and_apply
-from deghost.program.feeds import Feed
+from deghost.program.feeds import fixed_values
 from deghost.program.line_log import LineLog
-from deghost.program.pooling import Pooling
+from deghost.program.nodes import by_node, crossline_distance
+from deghost.program.pooling import FirstLook, Pooling
 from deghost.program.survey import Survey
 
 
@@ -50,7 +51,7 @@ def deghost_line(
 
 def prepared(
     survey: Survey, pool: int, side: str, arguments: dict[str, Any]
-) -> tuple[set[str], Callable[..., Result], dict[str, Any], Pooling | None]:
+) -> tuple[set[str], Callable[..., Result], dict[str, Any], FirstLook | None]:
     """The ghosts of that `side` that are not gone yet, and the method that removes them, with its arguments."""
     sought = marks.SIDES[side] - marks.gone(survey)
     arguments = arguments | {"side": "both" if len(sought) == 2 else "receiver"}
@@ -60,22 +61,34 @@ def prepared(
         if arguments.get("seabed"):  # The direct wave then has that ghost too.
             arguments |= {"seabed": False, "fit_direct": False}
         arguments |= {key: None for key in ("design_vz", "design_vy", "design_depth") if key in arguments}
-    fixed = {key: value for key, value in arguments.items() if not isinstance(value, Feed)}
+    fixed = fixed_values(arguments)
+    method = partial(_deghost, frozenset(sought))
+    if sought and arguments.get("seabed"):
+        arguments |= {"crossline": crossline_distance(survey)}
+        return sought, method, arguments, by_node(survey, partial(_calibration, **fixed))
     pooling = Pooling(pool, partial(_scan, **fixed), line_starts, partial(_pooled, water=arguments["water"]), borrowed)
-    is_pooled = pool > 1 and sought and not (arguments["section"] or arguments.get("seabed"))
-    return sought, partial(_deghost, frozenset(sought)), arguments, pooling if is_pooled else None
+    return sought, method, arguments, pooling if pool > 1 and sought and not arguments["section"] else None
+
+
+def _design_records(p: Gather, depth: Any, own: dict[str, Any]) -> tuple[list[Any], Any]:
+    """P, Vz and Vy with their depth: the design's, if there is one."""
+    if "design" not in own:
+        return [p, own.get("vz"), own.get("vy")], depth
+    records = [own.get(f"design{name}") for name in ("", "_vz", "_vy")]
+    return records, depth if own.get("design_depth") is None else own["design_depth"]
 
 
 def _scan(p: Gather, *, side: str, depth: Any, source_depth: Any, **own: Any) -> Any:
-    """Of the design's records, if there are any."""
-    records = (
-        [own.get(f"design{name}") for name in ("", "_vz", "_vy")]
-        if "design" in own
-        else [p, own.get("vz"), own.get("vy")]
-    )
-    stated = Stated(depth if own.get("design_depth") is None else own["design_depth"], source_depth, side == "both")
+    records, depth = _design_records(p, depth, own)
     options = {key: own[key] for key in ("water", "fit_direct", "times", "debubble") if key in own}
-    return scan_shot(*records, stated=stated, **options)  # type: ignore[arg-type]
+    return scan_shot(*records, stated=Stated(depth, source_depth, side == "both"), **options)
+
+
+def _calibration(p: Gather, *, depth: Any, **own: Any) -> Any:
+    from deghost.methods.seabed.calibration import fit_geophone
+
+    (p, vz, _), depth = _design_records(p, depth, own)
+    return fit_geophone(p, vz, depth=depth, **{key: own[key] for key in ("crossline", "times", "water")})
 
 
 def _pooled(scans: list[Any], water: Any) -> Any:

@@ -60,7 +60,8 @@ def _layouts(survey: Survey, table: Table, columns: Array | None) -> Iterator[La
         is_live = np.ones(channels.n, bool) if columns is None else (columns >= first) & (columns <= last)
         is_live |= not is_live.any()
         slots = np.where(is_live, np.cumsum(is_live) - 1, -1)
-        whole = Layout(index, (own_time, channels), slots, stored_axis=channels, first_channel=int(is_live.argmax()))
+        start, aside = int(is_live.argmax()), float(rows[0, ASIDE])
+        whole = Layout(index, (own_time, channels), slots, stored_axis=channels, first_channel=start, aside=aside)
         yield from whole.sections(x[is_live])
 
 

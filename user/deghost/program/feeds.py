@@ -4,7 +4,7 @@ A feed is asked for each gather in turn, in the main thread. It answers with a f
 that gather's pressure, in a worker, which may be on another machine.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -24,6 +24,11 @@ class Feed(NamedTuple):
     def then(self, step: Callable[[Any, Gather], Any]) -> "Feed":
         """The feed of step(value, pressure)."""
         return Feed(lambda layout: partial(_chain, self.next(layout), step))
+
+
+def fixed_values(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that are the same for all gathers."""
+    return {name: value for name, value in arguments.items() if not isinstance(value, Feed)}
 
 
 def _chain(recipe: Recipe, step: Callable[[Any, Gather], Any], p: Gather) -> Any:

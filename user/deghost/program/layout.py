@@ -27,6 +27,8 @@ class Layout:
     ends_cable: bool = True
     shot_and_cable: tuple[int, int] | None = None
     """Counted from 0, where trace headers tell them and the axes do not."""
+    aside: float = 0.0
+    """What to add to the crossline offset that the header states."""
 
     @property
     def channels(self) -> slice:

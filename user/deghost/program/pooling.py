@@ -4,7 +4,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from deghost.gather import Axis
 from deghost.program.feeds import known
@@ -13,6 +13,7 @@ from deghost.program.loop import Killed, Pool
 from deghost.program.tasks import Task
 
 SAME_SPACING = 0.02  # The fits of one cable's spacing differ by less.
+ACROSS = ("cable", "crossline", "shot line")  # Labels of an axis that counts a shot's cables, or a receiver's lines.
 
 
 class Place(NamedTuple):
@@ -27,12 +28,21 @@ class Place(NamedTuple):
 def places_on_axes(outer: list[Axis]) -> Callable[[int], Place]:
     """By a gather's index. The line runs along the axis of shots, or else the first that counts no cables."""
     labels = [axis.label.lower() for axis in outer]
-    others = [index for index, label in enumerate(labels) if label not in ("cable", "crossline")]
+    others = [index for index, label in enumerate(labels) if label not in ACROSS]
     along = labels.index("shot") if "shot" in labels else next(iter(others), len(outer))
     cables, shots = 1, outer[along].n if along < len(outer) else 1
     for axis in outer[:along]:
         cables *= axis.n
     return lambda index: Place(index // cables, (index % cables, index // cables // shots))
+
+
+class FirstLook(Protocol):
+    """Gives each task the argument `pooled`, from gathers that are at most `reach` shots away."""
+
+    @property
+    def reach(self) -> int: ...
+
+    def attach(self, tasks: Iterable[Task], place_of: Callable[[Layout], Place], pool: Pool) -> Iterator[Task]: ...
 
 
 class Looked(NamedTuple):

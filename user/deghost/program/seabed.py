@@ -1,11 +1,14 @@
 """The programs for receiver gathers of the seabed."""
 
+from functools import partial
 from typing import Any
 
 from deghost.files import units
 from deghost.gather import Gather
 from deghost.messages import InputError
-from deghost.methods.seabed.calibration import calibrate_geophone, filtered
+from deghost.methods.seabed.calibration import calibrate_geophone, filtered, fit_geophone
+from deghost.program.feeds import fixed_values
+from deghost.program.nodes import by_node, crossline_distance
 from deghost.program.survey import Survey
 from deghost.program.tables import Table
 
@@ -40,7 +43,14 @@ def calibrate_nodes(survey: Survey, stored: str | None, path: str | None, **argu
     if survey.header.string("unit"):
         survey.header.put("unit", "m/s")
     if stored is None:
-        survey.process(calibrate_geophone, {"filter": path}, watcher=Misfits(survey), **arguments)
+        survey.process(
+            calibrate_geophone,
+            {"filter": path},
+            watcher=Misfits(survey),
+            pooling=by_node(survey, partial(fit_geophone, **fixed_values(arguments))),
+            crossline=crossline_distance(survey),
+            **arguments,
+        )
         return
     if path:
         raise InputError("filter= is applied as it is, so there is no new one; leave filterout= out")
@@ -53,6 +63,8 @@ def deconvolve_node(record: Gather, *, down: Gather | None, vz: Gather | None, *
     from deghost.methods.dual_sensor.separation import separate
     from deghost.methods.seabed.updown import updown_deconvolve
 
+    if not (record.data.any() or (down and down.data.any())):  # A node with fewer lines than the others.
+        return record
     if down is None:
         if vz is None or not vz.data.any():
             raise InputError("all of Vz is dead, so there is no downgoing field; give badgather=zero to go on")

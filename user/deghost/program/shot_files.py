@@ -13,6 +13,7 @@ from deghost.files.geometry.grid import Arrangement, Part, Placement, ShotGrid
 from deghost.files.geometry.line import Line
 from deghost.files.geometry.order import IN_FILE_ORDER, find_order
 from deghost.files.geometry.reading import Reading
+from deghost.files.geometry.receivers import ReceiverGrid, Receivers
 from deghost.files.geometry.section import Section
 from deghost.files.geometry.shots import NOT_SHOTS
 from deghost.files.header import Header
@@ -74,12 +75,15 @@ def _arrange(files: list[TraceFile], reading: Reading, section: bool) -> tuple[T
         raise
     if section:
         return traces, Section(traces, reading._replace(dt=dt), is_stated)
-    line = Line(traces.headers, reading._replace(dt=dt), counts, is_stated)
-    return traces, ShotGrid(line, file.name, dt, "Receiver" if reading.order == "gx" else "Shot")
+    is_mapped = reading.order == "gx" and reading.x0 is None
+    line = (Receivers if is_mapped else Line)(traces.headers, reading._replace(dt=dt), counts, is_stated)
+    label = "Receiver" if reading.order == "gx" else "Shot"
+    return traces, (ReceiverGrid if is_mapped else ShotGrid)(line, file.name, dt, label)
 
 
 def _parts(par: Par, grid: Arrangement) -> Iterable[Part]:
-    return with_progress(grid.parts(), par.program, None if isinstance(grid, Section) else grid.sizes[-1])
+    count = math.prod(grid.sizes[2:]) if isinstance(grid, ReceiverGrid) else grid.sizes[-1]
+    return with_progress(grid.parts(), par.program, None if isinstance(grid, Section) else count)
 
 
 def read_shots(
@@ -92,7 +96,7 @@ def read_shots(
     with collect_notes() as notes:
         files = [_open(par, path, given, "vzfile") for path in (None, vzfile)[: 1 + bool(vzfile)]]
         if vzfile:
-            require_same_sampling(*files, given.dt)
+            require_same_sampling(files[0], files[1], given.dt)
         file, reading = files[0], _settled(files, given, section)
         if check:
             probed = file.first_headers[:PROBED_TRACES]
@@ -111,12 +115,21 @@ def read_shots(
     record_reading(header, given._replace(order=reading.order))
     for component, output in outputs.items():
         output.begin(with_sensor(par, header, component, files[-1 if component == "vz" else 0], reading))
-    nt, none = grid.sizes[0], Placement(np.empty(0, int), np.empty(0, int))
     for part in _parts(par, grid):
+        for component, samples, place in _by_component(traces, part, outputs):
+            gathers = _to_rows(samples, place, part.rows, grid.sizes[0])
+            outputs[component].write(gathers if signs[component] > 0 else -gathers)
+
+
+def _by_component(traces: Traces, part: Part, components: Iterable[str]) -> Iterator[tuple[str, Array, Placement]]:
+    """Traces in the file's order are read in one block, and others as they are needed."""
+    places = {name: part.placements.get(name, Placement(np.empty(0, int), np.empty(0, int))) for name in components}
+    if isinstance(traces, TraceFile):
         samples = traces.samples(part.start, part.stop)
-        for component, output in outputs.items():
-            gathers = _to_rows(samples, part.placements.get(component, none), part.rows, nt)
-            output.write(gathers if signs[component] > 0 else -gathers)
+        yield from ((name, samples, place) for name, place in places.items())
+        return
+    for name, place in places.items():
+        yield name, traces.picked(part.start + place.traces), place._replace(traces=np.arange(len(place.traces)))
 
 
 def _to_rows(samples: Array, place: Placement, rows: int, nt: int) -> Array:

@@ -16,13 +16,13 @@ from deghost.files.rsf_input import Input, require_gather_size
 from deghost.gather import Array, Axis, Gather, Panel
 from deghost.messages import InputError
 from deghost.physics.water import SEAWATER, Water
-from deghost.program.feeds import Feed, Recipe, Record, finite_traces
+from deghost.program.feeds import Feed, Recipe, Record, finite_traces, fixed_values
 from deghost.program.layout import Layout
 from deghost.program.loop import Killed, NoPool, Pool, ThreadPool, can_fork, in_order, with_progress
 from deghost.program.outputs import Outputs, Watcher
 from deghost.program.parameters import Par
 from deghost.program.partial import MAIN, Partial
-from deghost.program.pooling import Place, Pooling, places_on_axes
+from deghost.program.pooling import FirstLook, Place, places_on_axes
 from deghost.program.results import Sink
 from deghost.program.tasks import Done, Task
 
@@ -171,11 +171,11 @@ class Survey:
         method: Callable[..., Any],
         finish: Callable[..., Any],
         arguments: dict[str, Any],
-        pooling: Pooling | None = None,
+        pooling: FirstLook | None = None,
         first: tuple[int, int] = (0, 0),
     ) -> Iterator[Done]:
         """`first` has the numbers of the first gathers to look at, and to work on."""
-        method = partial(method, **{name: value for name, value in arguments.items() if not isinstance(value, Feed)})
+        method = partial(method, **fixed_values(arguments))
         waiting, failures = deque[Task](), list[InputError]()
 
         def job(task: Task) -> Callable[[], tuple[Any, list[tuple[str, str]]]]:
@@ -230,7 +230,7 @@ class Survey:
         return self._longest(sections)
 
     def results(
-        self, method: Callable[..., Any], /, *, pooling: Pooling | None = None, **arguments: Any
+        self, method: Callable[..., Any], /, *, pooling: FirstLook | None = None, **arguments: Any
     ) -> Iterator[Any]:
         """method(gather, **arguments) for each gather, with feeds replaced by their values for it."""
         gathers = self._run(method, lambda result, *_: result, arguments, pooling)
@@ -243,7 +243,7 @@ class Survey:
         extras: dict[str, str | None] | None = None,
         *,
         watcher: Watcher | None = None,
-        pooling: Pooling | None = None,
+        pooling: FirstLook | None = None,
         complete: Container[str] = (),
         **arguments: Any,
     ) -> None:

@@ -95,6 +95,10 @@ class ShotGrid:
     def is_even(self) -> bool:
         return all(cable.channels.is_even for cable in self._reference)
 
+    @property
+    def _cables_in_part(self) -> int:
+        return len(self._reference)
+
     def shots(self) -> Iterator[Shot]:
         return iter(self._line)
 
@@ -152,7 +156,7 @@ class ShotGrid:
         nx, self._lowest = (span, self._lowest) if self._is_shared else (widest, 0)
         if used < 2 * self._line.count and widest < 4:
             raise InputError(NOT_SHOTS.format("each record holds one trace"))
-        require_gather_size(len(self._reference) * nx * nt, self._name)
+        require_gather_size(self._cables_in_part * nx * nt, self._name)
         if self._line.count * len(self._reference) * nx * nt > WIDEST_GAP * samples:
             raise InputError(
                 f"the shots of {self._name} differ so much in size that under 1/{WIDEST_GAP} of the output would be "
@@ -208,7 +212,7 @@ class ShotGrid:
         for shot in self._line:
             seats = self._seats(shot)
             placements = {
-                "p": _joined([(cable, row * nx + first + cable.channels.slots) for cable, row, first in seats])
+                "p": joined([(cable, row * nx + first + cable.channels.slots) for cable, row, first in seats])
             }
             for component in shot.cables.keys() - {"p"}:
                 placements[component] = self._beside_pressure(shot, component, self._offsets(seats))
@@ -224,7 +228,7 @@ class ShotGrid:
             inside = (columns >= 0) & (columns < offsets.shape[1])
             kept = cable._replace(traces=cable.traces[inside], lags=None if cable.lags is None else cable.lags[inside])
             seated.append((kept, row * offsets.shape[1] + columns[inside]))
-        return _joined(seated)
+        return joined(seated)
 
     def depths(self, shot: Shot) -> Array:
         """By cable and column. A cable that logged none is taken to lie as in the first shot, or else at the mean."""
@@ -259,7 +263,7 @@ class ShotGrid:
         return rows
 
 
-def _joined(seated: list[tuple[Cable, Array]]) -> Placement:
+def joined(seated: list[tuple[Cable, Array]]) -> Placement:
     none = np.empty(0, int)
     traces = np.concatenate([none, *(cable.traces for cable, _ in seated)])
     rows = np.concatenate([none, *(rows for _, rows in seated)])

@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from itertools import chain, islice
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -44,6 +44,15 @@ class Shot(NamedTuple):
     cables: dict[str, list[Cable]]
     """By component, in the file's order."""
     source_depth: float
+
+    @classmethod
+    def of(cls, record: Array, cables: dict[str, list[Cable]], source_depth: float, timed: Iterable[Cable]) -> Self:
+        """It is as long as the longest trace of the `timed` cables."""
+        ends = (record["ns"][cable.traces] + (0 if cable.lags is None else cable.lags) for cable in timed)
+        nt, first = max((int(own.max()) for own in ends), default=0), record[0]
+        return cls(
+            int(first["fldr"]), int(first["start"]), int(record["stop"][-1]), len(record), nt, cables, source_depth
+        )
 
 
 class Model(NamedTuple):
@@ -138,7 +147,7 @@ class Line:
 
     def _shot(self, record: Array) -> Shot:
         cables: dict[str, list[Cable]] = {}
-        source_depth, nt = 0.0, 0
+        source_depth = 0.0
         for component, traces in self._marked(record).items():
             own = record[traces]
             depths, source = logged_depths(own, self._reading.metre, self._reading.order == "gx")
@@ -152,12 +161,7 @@ class Line:
                 )
             cables[component] = [self._complete(cable, own, traces, depths) for cable in found]
             source_depth = source_depth or source
-            for cable in cables[component]:
-                nt = max(nt, int((record["ns"][cable.traces] + (0 if cable.lags is None else cable.lags)).max()))
-        first = record[0]
-        return Shot(
-            int(first["fldr"]), int(first["start"]), int(record["stop"][-1]), len(record), nt, cables, source_depth
-        )
+        return Shot.of(record, cables, source_depth, chain(*cables.values()))
 
     def _cables(
         self, record: Array, traces: Array, depths: Array, component: str, ends: tuple[int, int]

@@ -73,34 +73,34 @@ class Regrouped:
                 count += len(rows)
                 yield rows
 
-    def _read(self, start: int, stop: int) -> Array:
-        return np.frombuffer(os.pread(self._rows.fileno(), (stop - start) * ROW.itemsize, start * ROW.itemsize), ROW)
-
     def headers(self) -> Iterator[Array]:
         for start in range(0, self._count, CHUNK_TRACES):
-            headers = self._read(start, start + CHUNK_TRACES)["header"].copy()
+            raw = os.pread(self._rows.fileno(), CHUNK_TRACES * ROW.itemsize, start * ROW.itemsize)
+            headers = np.frombuffer(raw, ROW)["header"].copy()
             headers["start"] = start + np.arange(len(headers))
             headers["stop"] = headers["start"] + 1
             yield _reciprocal(headers) if self._key == "gx" else headers
 
-    def samples(self, start: int, stop: int) -> Array:
-        rows = self._read(start, stop)
-        headers, traces = rows["header"], np.zeros((len(rows), rows["header"]["ns"].max()), np.float32)
-        apart = (headers["start"][1:] != headers["stop"][:-1]) | (np.diff(rows["file"]) != 0)
-        for run in np.split(np.arange(len(rows)), np.flatnonzero(apart) + 1):
-            own = self._files[rows["file"][run[0]]].samples(
-                int(headers["start"][run[0]]), int(headers["stop"][run[-1]])
-            )
-            traces[run, : own.shape[1]] = own
+    def _at(self, places: Array) -> Array:
+        rows = (os.pread(self._rows.fileno(), ROW.itemsize, at * ROW.itemsize) for at in places.tolist())
+        return np.frombuffer(b"".join(rows), ROW)
+
+    def picked(self, places: Array) -> Array:
+        """The samples of the traces at these places in the new order."""
+        rows = self._at(places)
+        traces = np.zeros((len(rows), rows["header"]["ns"].max(initial=0)), np.float32)
+        for index in np.unique(rows["file"]):
+            own = self._files[index].picked(rows["header"][rows["file"] == index])
+            traces[rows["file"] == index, : own.shape[1]] = own
         return traces
 
     def replaced(self, parts: Iterator[tuple[int, int, Array, Array]]) -> Iterator[Array]:
         """As `TraceFile.replaced`. The new samples wait on disk, each after a mark, in the first file's order."""
         file, size = self._files[0], 0
-        for start, stop, traces, samples in parts:
+        for start, _, traces, samples in parts:
             marked = np.insert(samples, 0, 1, axis=1)
             size = marked[:1].nbytes or size
-            for number, row in zip(self._read(start, stop)["number"][traces].tolist(), marked, strict=True):
+            for number, row in zip(self._at(start + traces)["number"].tolist(), marked, strict=True):
                 self._results.seek(number * size)
                 write_all(self._results, row)
 

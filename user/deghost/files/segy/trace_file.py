@@ -44,7 +44,8 @@ VERSION = 3
 
 
 class Block(NamedTuple):
-    """Consecutive traces. If they differ in length, their records are padded, and `kept` has their true bytes."""
+    """Consecutive traces. If they differ in length, their records are padded, and `kept` has each one's true
+    header size and length."""
 
     records: Array
     gains: Array
@@ -186,14 +187,16 @@ class TraceFile:
         return np.dtype([("header", f"V{self._framing.header_bytes}"), ("samples", coding.dtype, (nt,))])
 
     def _block(self, start: int, stop: int) -> Block:
-        framing, kept = self._framing, None
-        require_gather_size((stop - start) // framing.width, self.name)
-        raw = np.frombuffer(self._file.at(start, stop - start), np.uint8)
-        if not framing.nt:
-            _, lengths, sizes = np.array(list(walk(self._file, framing, start, stop))).T
-            require_gather_size(len(lengths) * int(lengths.max()), self.name)
-            framing, kept = framing._replace(nt=int(lengths.max())), np.c_[sizes, lengths]
-            padded = np.zeros((len(lengths), framing.stride), np.uint8)
+        require_gather_size((stop - start) // self._framing.width, self.name)
+        kept = None if self._framing.nt else np.array(list(walk(self._file, self._framing, start, stop)))[:, :0:-1]
+        return self._as_block(self._file.at(start, stop - start), kept)
+
+    def _as_block(self, records: bytes, kept: Array | None) -> Block:
+        framing, raw = self._framing, np.frombuffer(records, np.uint8)
+        if kept is not None:
+            framing = framing._replace(nt=int(kept[:, 1].max()))
+            require_gather_size(len(kept) * framing.nt, self.name)
+            padded = np.zeros((len(kept), framing.stride), np.uint8)
             padded[self._is_stored(kept, framing.width)] = raw
             raw = padded.ravel()
         words = raw.view(trace_words(framing.order, framing.stride))
@@ -211,6 +214,14 @@ class TraceFile:
     def samples(self, start: int, stop: int) -> Array:
         """Of the traces between two bytes."""
         return self._decode(self._block(start, stop))
+
+    def picked(self, headers: Array) -> Array:
+        """The samples of these traces, wherever they lie."""
+        sizes, lengths = headers["stop"] - headers["start"], headers["ns"]
+        require_gather_size(int(lengths.sum()), self.name)
+        records = b"".join(map(self._file.at, headers["start"].tolist(), sizes.tolist()))
+        kept = None if self._framing.nt else np.c_[sizes - self._framing.width * lengths, lengths]
+        return self._decode(self._as_block(records, kept))
 
     def _decode(self, block: Block) -> Array:
         return _scaled(self.coding.decode(block.records["samples"]), block.gains)
