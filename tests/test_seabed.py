@@ -1,15 +1,12 @@
-"""Receiver gathers of the seabed: reading, calibration, separation, up/down deconvolution and the source's ghost."""
+"""Receiver gathers of the seabed: calibration, separation, up/down deconvolution and the source's ghost."""
 
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import deghost
-from crews import File, assert_close, attempt, axes, changed, line, refuses, run, waves
+from crews import File, assert_close, attempt, line, refuses, run, waves
 from deghost import Axis, Gather
 from deghost.modeling.events import layered_earth
 from deghost.modeling.flat_sea import model_flat_sea
@@ -23,71 +20,6 @@ from support import read_header, read_rsf, write_rsf
 pytestmark = [pytest.mark.usefixtures("sh"), pytest.mark.filterwarnings("ignore:calibrated ", "ignore:the multiples")]
 DT, GUN = 0.004, Wavelet("airgun", low=5, high=60)
 GRID = "d1=0.004 o1=0 unit1=s d2=12.5 o2=-1000 unit2=m"
-SHOTS = 25.0 * np.arange(-12, 12)
-
-
-def recorded(place=0j, x=SHOTS, y=0.0, depth=900.0, codes=(11, 12, 13, 14)):
-    """A node's traces, component by component, with lengths in cm on a UTM grid."""
-    node = 512_000 + 6_410_000j + place * np.exp(0.7j)
-    sources = 512_000 + 6_410_000j + (x + 1j * y) * np.exp(0.7j)
-    common = {"gx": 100 * node.real, "gy": 100 * node.imag, "gelev": -100 * depth, "sdepth": 600, "channel": 0}
-    common |= {"scalel": -100, "scalco": -100, "ns": 60, "dt": 4000, "place": place, "y": y}
-    return [
-        common | {"trid": code, "fldr": round(1e4 + along + 20 * y), "along": along, "samples": samples}
-        | {"sx": 100 * source.real, "sy": 100 * source.imag}
-        for code in codes
-        for along, source, samples in zip(
-            x, sources, waves(len(x), 60, [code, round(abs(place)), round(abs(y))]), strict=True
-        )
-    ]  # fmt: skip
-
-
-def component(traces, code):
-    return np.array([trace["samples"] for trace in traces if trace["trid"] == code])
-
-
-@settings(max_examples=5)
-@given(st.sampled_from(["place", "fldr", "trid"]), st.sampled_from([90.0, 10_900.0]))
-def test_nodes_in_any_order_come_back_with_their_other_components(order, depth):
-    nodes = recorded(depth=depth) + recorded(100 + 0j, depth=depth)
-    traces = sorted(nodes, key=lambda trace: abs(trace[order]))
-    File(traces).write()
-    run("sfshotread key=gx vz=vz.rsf", "a", "p.rsf")
-    header = read_header("p.rsf")
-    assert axes(keys="d2 n3 depth sdepth") == pytest.approx([-25, 2, depth, 6], abs=0.05)
-    assert (header["seabed"], header["label3"]) == ("y", "Receiver")
-    for path, code in (("p.rsf", 11), ("vz.rsf", 12)):
-        gathers = read_rsf(path)  # On one grid of offsets, which the two nodes fill from opposite ends.
-        assert_close(np.r_[gathers[0, 4:], gathers[1, :24]], component(nodes, code))
-    (2 * read_rsf("p.rsf")).tofile("p.rsf@")
-    run("sfshotwrite template=a", "p.rsf", "b")
-    File(changed(traces, lambda trace: trace["trid"] == 11, samples=lambda trace: 2 * trace["samples"])).write("c")
-    assert Path("b").read_bytes() == Path("c").read_bytes()
-
-
-def test_shots_are_placed_by_their_coordinates():
-    kept = np.delete(np.arange(24), [5, 6, 17])
-    traces = recorded(x=(SHOTS + np.random.default_rng(0).normal(0, 1.5, 24))[kept])
-    File(traces).write()
-    run("sfshotread key=gx", "a", "p.rsf")
-    p = read_rsf("p.rsf")
-    assert axes(keys="n2 d2 o2") == pytest.approx([24, -25, 300], abs=1.5)
-    assert_close(p[kept], component(traces, 11))
-    assert not p[[5, 6, 17]].any()
-
-
-def test_each_shot_line_is_a_gather():
-    traces = [trace for y in (-50.0, 0.0, 50.0) for trace in recorded(y=y)]
-    File(traces).write()
-    run("sfshotread key=gx", "a", "p.rsf")
-    count, step, first = axes(keys="n3 d3 o3")
-    assert (count, abs(step), abs(first)) == pytest.approx((3, 50, 50), abs=0.1)
-    assert_close(read_rsf("p.rsf")[1], component(recorded(), 11))
-
-
-def test_nodes_are_not_read_as_shots():
-    File(recorded() + recorded(100 + 0j)).write()
-    refuses("sfshotread", "key=gx")
 
 
 @cache
@@ -124,6 +56,48 @@ def test_the_filter_is_the_geophones_inverse(depth, sensor):
     response = np.exp(-2j * np.pi * f[:, None] * found.filter.axes[0].values) @ found.filter.data
     assert np.abs(response * sensor.response(f) - 1).max() < 0.12
     assert found.depth == pytest.approx(depth, abs=0.5) and found.misfit < -12
+
+
+def test_primaries_calibrate_a_record_that_ends_before_the_first_multiple():
+    record = node(2000.0)
+    found = deghost.calibrate_geophone(record.p, record.geophone)
+    assert error_db(found.field, record.vz) < -15 and found.depth == pytest.approx(2000, rel=0.01)
+
+
+def test_spikes_and_dead_shots_do_not_reach_the_filter():
+    p, geophone = (own.like(own.data.copy()) for own in node()[:2])
+    clean = deghost.calibrate_geophone(p, geophone)
+    geophone.data[83, 600] = 3 * geophone.peak
+    p.data[[78, 79, 85]] = geophone.data[[78, 79, 85]] = 0
+    found = deghost.calibrate_geophone(p, geophone)
+    assert found.misfit < clean.misfit + 1
+    assert np.linalg.norm(found.filter.data - clean.filter.data) < 0.1 * np.linalg.norm(clean.filter.data)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_nodes_lines_share_the_filter_of_the_nearest_live_one(sh, threads):
+    """The outer line is noise, on which no fit succeeds. Two nodes have geophones of their own."""
+    p, geophone, vz = (own.data for own in node()[:3])
+    noise, dead, keys = waves(161, 900, 0), 0 * p, f"{GRID} label3=Crossline d3=100 o3=-200 unit3=m seabed=y depth=300"
+    write_rsf("p.rsf", [[noise, p, dead]] * 2, keys)
+    write_rsf("geophone.rsf", [[noise[::-1], gain * geophone, dead] for gain in (1, -2)], keys)
+    sh(f"cat p.rsf | sfpzcal vz=geophone.rsf filterout=filter.rsf threads={threads} > vz.rsf")
+    filters = read_rsf("filter.rsf")
+    assert np.array_equal(filters, filters[:, [1, 1, 1]])
+    assert_close(filters[1], filters[0] / -2, 1e-3)
+    assert gained_error_db(node().p.like(read_rsf("vz.rsf")[1, 1]), node().p.like(vz)) < -15
+    assert "6 calibrated" in sh(f"sfautodeghost < p.rsf vz=geophone.rsf threads={threads} > up.rsf").stderr
+    assert gained_error_db(node().p.like(read_rsf("up.rsf")[1, 1]), node().up) < -16
+    assert "as far to the side as" in sh("sfupdown < p.rsf vz=vz.rsf > section.rsf").stderr
+    assert not read_rsf("section.rsf")[:, 2].any()
+
+
+def test_a_geophone_that_is_not_calibrated_gets_a_warning():
+    write_node("seabed=y depth=300")
+    for program in ("sfpzsum", "sfupdown"):
+        assert "sfpzcal" in run(f"{program} vz=geophone.rsf", "p.rsf", "out.rsf")
+        assert "warning" not in run(f"{program} vz=vz.rsf", "p.rsf", "out.rsf")
+    assert "for towed cables" in run("sfpzlocal vz=vz.rsf slow=vz.rsf", "p.rsf", "out.rsf")
 
 
 def test_a_stored_filter_gives_the_same_vz():

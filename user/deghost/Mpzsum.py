@@ -22,7 +22,7 @@ def main(par: program.Par) -> None:
     survey.process(
         program.design_then_apply(design_separation),
         water=program.water(par, survey),
-        vz=program.vertical_velocity(par, survey, may_be_dead=not seabed, checked=not seabed),
+        vz=program.vertical_velocity(par, survey, may_be_dead=not seabed, seabed=seabed),
         seabed=seabed,
         depth=program.optional_depth(par, survey),
         merge=program.merge(par),
@@ -30,7 +30,7 @@ def main(par: program.Par) -> None:
         design_vz=program.design_vz(par, survey),
         repair=survey.leave_repair(),
         fit_direct=program.direct_wave(par),
-        **program.output_field(par, survey),
+        **program.output_field(par, survey, is_towed=False),
         **program.steering(par),
     )
 

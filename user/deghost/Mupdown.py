@@ -13,6 +13,7 @@ Example:
 
 from deghost import program
 from deghost.messages import InputError
+from deghost.program.nodes import crossline_distance
 from deghost.program.seabed import deconvolve_node
 from deghost.program.wavelets import read_wavelet
 
@@ -35,8 +36,9 @@ def main(par: program.Par) -> None:
         deconvolve_node,
         water=program.water(par, survey),
         down=survey.companion(down, "down") if down else None,
-        vz=program.optional_vertical_velocity(par, survey, checked=False),
+        vz=program.optional_vertical_velocity(par, survey, seabed=True),
         depth=program.optional_depth(par, survey),
+        crossline=crossline_distance(survey),
         band=(low, high),
         target=read_wavelet(par, "target", target, None, survey.axes[0].d) if target else None,
         eps=eps,

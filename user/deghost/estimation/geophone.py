@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deghost.conditioning.direct_path import first_onset
+from deghost.estimation.local_spectra import Times
 from deghost.gather import Array, Gather
 from deghost.messages import InputError
 from deghost.physics.ghost import ghost_delay, ghost_term, power
@@ -55,7 +56,7 @@ def estimate_geophone(
     depth: float,
     crossline: float,
     water: Water,
-    times: tuple[float | None, float | None],
+    times: Times,
     taps: int,
 ) -> Geophone:
     """With so many `taps` each side of lag 0. Each round refines the `depth`, and weighs the samples by their fit."""
@@ -65,7 +66,13 @@ def estimate_geophone(
     fitted = np.flatnonzero(distance <= distance.min() + FITTED * np.ptp(distance))
     # The direct wave is muted first, or the transform would spread it over the weak waves that are fitted.
     after_direct = np.hypot(distance, np.hypot(depth, crossline)) / water.vel + DIRECT_PERIODS * period
-    window = _window(p, after_direct[fitted] + ghost_delay(depth, water) + 8 * period, period, times)
+    search = SEARCHED[0] * period + SEARCHED[1] * float(ghost_delay(depth, water))
+    # What is muted has a ghost too, which cannot be predicted. In deep water, primaries come ahead of that.
+    multiple = np.hypot(distance[fitted], np.hypot(3 * depth, crossline)) / water.vel
+    start = after_direct[fitted] + 8 * period
+    with_ghost = start + ghost_delay(depth, water)
+    window = _window(p, [(start, multiple - 2 * search), (with_ghost, p.t[-1:])], period, times)
+    shows_depth = window[:, p.t > with_ghost.min()].any()
     # Under the root of time, a point source's waves spread as those of a line do.
     gain = fade_ends(len(shots), len(shots) / 8)[:, None] * np.sqrt(p.t.clip(0), dtype=np.float32)
     gain *= hann_step(p.t - after_direct[:, None], 0, 8 * period)
@@ -88,12 +95,12 @@ def estimate_geophone(
         return window / np.sqrt(by_sample(level, samples, p.nt) + np.float32(1e-12 * level.max() + 1e-36))
 
     own, hats = fft.irfft(in_time(spectra), size), _hats(f * period)
-    weights, search = weights_for(own[0]), SEARCHED[0] * period + SEARCHED[1] * float(ghost_delay(depth, water))
+    weights = weights_for(own[0])
     for _ in range(ROUNDS):
         fields = np.concatenate([own, fft.irfft(in_time(spectra * ghost_term(kz, depth, water.r0)), size)])
         weighted = fft.rfft(fields[..., : p.nt] * weights, size).transpose(2, 0, 1)
         products = (weighted @ weighted.conj().mT).astype(complex)
-        later = _best_delay(products, f, hats, np.arange(-search, search, period / 16))
+        later = _best_delay(products, f, hats, np.arange(-search, search, period / 16)) if shows_depth else 0.0
         fits = [_fit(products, f, hats, later, strength) for strength in STRENGTHS]
         response, misfit, ghost = min(fits, key=lambda fit: fit[1])
         on_p, on_vz, ghost_p, ghost_vz = fft.rfft(fields)
@@ -106,15 +113,18 @@ def estimate_geophone(
     return Geophone(response, float(depth), float(10 * np.log10(misfit + 1e-12)))
 
 
-def _window(p: Gather, after_direct: Array, period: float, times: tuple[float | None, float | None]) -> Array:
-    start = after_direct[:, None] if times[0] is None else np.full((len(after_direct), 1), times[0])
-    end = min(p.t[-1], np.inf if times[1] is None else times[1])
-    if end - start.min() < FEWEST_PERIODS * period:
+def _window(p: Gather, spans: list[tuple[Array, Array]], period: float, times: Times) -> Array:
+    """By shot, what lies within one of the `spans` and between the stated `times`."""
+    first, last = -np.inf if times[0] is None else times[0], min(p.t[-1], np.inf if times[1] is None else times[1])
+    ends = [(np.maximum(start, first)[:, None], np.minimum(end, last).reshape(-1, 1)) for start, end in spans]
+    seconds = float(np.max(sum((end - start).clip(0) for start, end in ends)))
+    if seconds < FEWEST_PERIODS * period:
         raise InputError(
-            f"the window from {start.min():.3g} to {end:.3g} s is too short to calibrate on; it needs "
-            f"{FEWEST_PERIODS * period:.2g} s after the direct wave, so widen tmin= and tmax=, or give a longer record"
+            f"the window is too short to calibrate on: it has {seconds:.2g} s clear of the direct wave and its ghost, "
+            f"and needs {FEWEST_PERIODS * period:.2g} s; widen tmin= and tmax=, or give a longer record"
         )
-    return (hann_step(p.t - start, 0, 4 * period) * hann_step(p.t, end, end - 4 * period)).astype(np.float32)
+    tapers = (hann_step(p.t - start, 0, 4 * period) * hann_step(end - p.t, 0, 4 * period) for start, end in ends)
+    return np.array(list(tapers), np.float32).sum(axis=0)
 
 
 def _hats(cycles: Array) -> Array:

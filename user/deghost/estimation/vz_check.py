@@ -21,6 +21,7 @@ OFF_AXIS, FEWEST_WINDOWS = 0.12, 6
 UNMATCHED = "no scalar and ghost match Vz to P; if this is a receiver gather of the seabed, give seabed=y"
 CLEAR_POLARITY = 0.25  # A correlation that noise does not reach.
 PLAUSIBLE_GAIN = (0.11, 4.0)  # Grazing waves are weak on Vz, so a low ratio proves less than a high one.
+SEABED_GAIN = (0.03, 2.0)  # A hard seabed hardly moves.
 
 
 class Match(NamedTuple):
@@ -89,6 +90,15 @@ def is_acceleration(p: Gather, vz: Gather, period: float) -> bool:
 
 def over_tow_noise(f: Array, period: float) -> Array:
     return hann_step(f * period, *TOW_NOISE_CYCLES)
+
+
+def check_calibrated(p: Gather, vz: G, water: Water) -> G:
+    """As `check_vz`. On the seabed the loudest wave comes down, so it is in phase on both, and no louder on Vz."""
+    on_p, on_vz = (np.diff(sample_traces(own)) for own in (p, vz * water.impedance))
+    sizes = np.linalg.norm(on_p), np.linalg.norm(on_vz)
+    if all(sizes) and not (np.vdot(on_p, on_vz) > 0 and SEABED_GAIN[0] < sizes[1] / sizes[0] < SEABED_GAIN[1]):
+        note("warning: Vz has the wrong scale or polarity for P; calibrate it with sfpzcal, or use sfautodeghost")
+    return vz
 
 
 def check_vz(p: Gather, vz: G, water: Water) -> G:

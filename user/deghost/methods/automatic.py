@@ -122,9 +122,9 @@ def design_automatic(
                 "seabed=y only separates the fields; for the source's ghost and its bubble, run sfupdown, or "
                 "side=source on the result"
             )
-        options = {"preserve": preserve, "repair": repair, "vlmo": vlmo, "mode": mode, "datum": datum}
-        fit = {"depth": depth, "crossline": crossline, "times": times, "pooled": pooled}
-        operator, summary, outcome = design_node(p, vz, fit, water, **options)
+        options = {"preserve": preserve, "vlmo": vlmo, "mode": mode, "datum": datum}
+        fit = {"depth": depth, "crossline": crossline, "times": times}
+        operator, summary, outcome = design_node(p, vz, water, repair, pooled, fit, **options)
         depths, confidence = Panel(np.full(p.nx, outcome.depth), (p.axes[1],)), np.array([outcome.confidence])
         return AutomaticOperator(operator, depths, Panel(confidence, (Axis(1),)), summary, outcome)
     given, lost_vz = Stated(depth, source_depth, side == "both"), vz is not None and is_dead(vz, p)

@@ -62,12 +62,6 @@ class Operator:
     _output: Output = UPGOING
     _last: Step | None = None
 
-    def after(self, sensor: str, step: Step) -> "Operator":
-        """For records that still need the `step` which the design's `sensor` has had."""
-        steps = self._design.conditioning[sensor]
-        conditioning = {**self._design.conditioning, sensor: steps._replace(repairs=[step, *steps.repairs])}
-        return replace(self, _design=self._design._replace(conditioning=conditioning))
-
     def then(self, step: Step) -> "Operator":
         """With a last step on its result."""
         return replace(self, _last=step)

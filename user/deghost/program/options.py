@@ -87,8 +87,10 @@ def ghost_depth(par: Par, survey: Survey) -> float | Feed:
     return Feed(from_headers)
 
 
-def output_field(par: Par, survey: Survey, side: str = "receiver") -> dict[str, Any]:
+def output_field(par: Par, survey: Survey, side: str = "receiver", is_towed: bool = True) -> dict[str, Any]:
     """Read this after the depth, which a datum replaces in the output's header."""
+    if is_towed and side != "source" and _is_marked_seabed(survey):
+        par.say("warning: the input is marked seabed=y, but this is for towed cables; use sfpzsum or sfautodeghost")
     field = mode_and_datum(par, survey)
     mark(survey, side, is_gone=field["mode"] == "up")
     return field
@@ -133,7 +135,11 @@ def pool(par: Par) -> int:
 
 def on_seabed(par: Par, survey: Survey) -> bool:
     given = par.bool("seabed")  # a receiver gather of a node or a cable on the seabed; else as the header says
-    return TRUTH.get(survey.header.string("seabed").lower(), False) if given is None else given
+    return _is_marked_seabed(survey) if given is None else given
+
+
+def _is_marked_seabed(survey: Survey) -> bool:
+    return TRUTH.get(survey.header.string("seabed").lower(), False)
 
 
 def cable_check(par: Par) -> bool:
@@ -158,15 +164,21 @@ def particle_velocity(par: Par, survey: Survey, path: str, tag: str) -> Feed:
 
 
 def downward(
-    par: Par, survey: Survey, path: str, checked: bool = True, tag: str = "vz", may_be_dead: bool = False
+    par: Par,
+    survey: Survey,
+    path: str,
+    checked: bool = True,
+    tag: str = "vz",
+    may_be_dead: bool = False,
+    seabed: bool = False,
 ) -> Feed:
-    from deghost.estimation.vz_check import check_vz
+    from deghost.estimation.vz_check import check_calibrated, check_vz
 
     up = par.bool("vzup", False)  # positive Vz points up
     recorded, medium = particle_velocity(par, survey, path, tag), survey.water
     feed = recorded.then(lambda gather, _: gather * -1) if up else recorded
     feed = feed if may_be_dead else feed.then(_alive)
-    inspected = feed.then(lambda vz, p: check_vz(p, vz, medium))
+    inspected = feed.then(lambda vz, p: (check_calibrated if seabed else check_vz)(p, vz, medium))
     return Feed(lambda layout: (inspected if checked and layout.index < CHECKED_GATHERS else feed).next(layout))
 
 
@@ -176,15 +188,17 @@ def _alive(vz: Gather, p: Gather) -> Gather:
     return vz
 
 
-def vertical_velocity(par: Par, survey: Survey, may_be_dead: bool = False, checked: bool = True) -> Feed:
+def vertical_velocity(
+    par: Par, survey: Survey, may_be_dead: bool = False, checked: bool = True, seabed: bool = False
+) -> Feed:
     """Read the water first: it scales the sensor."""
     path = par.string("vz", REQUIRED)  # vertical particle velocity, positive down, on the pressure's grid
-    return downward(par, survey, path, checked, may_be_dead=may_be_dead)
+    return downward(par, survey, path, checked, may_be_dead=may_be_dead, seabed=seabed)
 
 
-def optional_vertical_velocity(par: Par, survey: Survey, checked: bool = True) -> Feed | None:
+def optional_vertical_velocity(par: Par, survey: Survey, checked: bool = True, seabed: bool = False) -> Feed | None:
     path = par.string("vz")  # vertical particle velocity, positive down, on the pressure's grid
-    return downward(par, survey, path, checked, may_be_dead=not checked) if path else None
+    return downward(par, survey, path, checked, may_be_dead=seabed or not checked, seabed=seabed) if path else None
 
 
 def crossline_velocity(par: Par, survey: Survey) -> Feed:

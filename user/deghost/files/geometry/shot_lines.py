@@ -88,10 +88,15 @@ def _grouped(labels: Array) -> list[Array]:
 
 
 def _line(shots: Array, places: Array, along: complex, spacing: float) -> ShotLine:
-    """Of shots at one place, it takes the first."""
+    """Of shots at one place, it takes the first. One that lies between two neighbours belongs to another line."""
     shots = shots[np.argsort((places[shots] / along).real, kind="stable")]
     starts = np.flatnonzero(np.diff((places[shots] / along).real, prepend=-np.inf) > SAME_SHOT * spacing)
     shots = np.minimum.reduceat(shots, starts)
+    kept, ahead = [0], (places[shots] / along).real.tolist()
+    for index in range(1, len(ahead)):
+        if index + 1 == len(ahead) or ahead[index + 1] - ahead[kept[-1]] > (1 + SAME_SHOT) * spacing:
+            kept.append(index)
+    shots = shots[kept]
     x, y = (places[shots] / along).real, (places[shots] / along).imag
     channels = min(_lattices(x, spacing), key=lambda own: float(np.std(x - own.x[own.slots])))
     miss = float(np.abs(x - channels.x[channels.slots]).max())

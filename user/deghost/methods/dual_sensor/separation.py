@@ -1,6 +1,7 @@
 """Wavefield separation of one dual-sensor cable."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from deghost.messages import InputError
 from deghost.methods.dual_sensor.merge import MERGE, Merge
 from deghost.operators.conditioning import Records
 from deghost.operators.extrapolation import phase_shift
-from deghost.operators.operator import Filter, Operator, in_one_go
+from deghost.operators.operator import DesignRecords, Filter, Operator, in_one_go
 from deghost.operators.output import design_output
 from deghost.physics.ghost import upgoing_part
 from deghost.physics.water import SEAWATER, Water
@@ -55,6 +56,25 @@ def design_separation(
     fields just above it: the direct wave is a downgoing wave like any other, and no band of Vz is rebuilt from P.
     """
     design = condition(p, water, fit_direct=fit_direct and not seabed, despike=tiles, repair=repair, vz=vz)
+    how: dict[str, Any] = {"mode": mode, "datum": datum, "vlmo": vlmo, "py": py, "tiles": tiles, "seabed": seabed}
+    return separation_of(design, water, depth=depth, preserve=preserve, merge=merge, **how)
+
+
+def separation_of(
+    design: DesignRecords,
+    water: Water,
+    *,
+    depth: Depth | None,
+    preserve: bool,
+    mode: str,
+    datum: float | None,
+    vlmo: float | None,
+    seabed: bool,
+    merge: Merge = MERGE,
+    py: float = 0.0,
+    tiles: bool = True,
+) -> Operator:
+    """For records that are conditioned."""
     # A node's guided waves lie near grazing, where the faster tiles cost 2 dB.
     waves = local_waves(design.vz, design.period, water, vlmo, py, tiles=tiles, shape=SMOOTH if seabed else PLAIN)
     merge = Merge(0, 0) if seabed else merge

@@ -8,7 +8,7 @@ from deghost.estimation.band import dominant_period
 from deghost.estimation.geophone import water_depth
 from deghost.estimation.noise import estimate_noise
 from deghost.gather import Array, Depth, Gather, Panel
-from deghost.messages import InputError, report, require_choice
+from deghost.messages import InputError, note, report, require_choice
 from deghost.methods.wavelet.designature import require_wavelet, wavelet_spectrum
 from deghost.physics.ghost import damped_inverse, power
 from deghost.physics.water import SEAWATER, Water
@@ -24,6 +24,7 @@ BAND = (0.2, 2.0)  # In cycles a period of the waves, unless one is stated.
 EPS = 3e-4  # Of the downgoing field's peak power. The errors of the separation are no noise, and need this.
 COSINES = (0.25, 0.5)  # Flatter waves fade out: the separation cannot scale them, and the shots end before they do.
 MOST_SUBDIVISIONS = 4
+ASIDE = 0.25  # Of the direct wave's path. On a line further to the side, a multiple may fall by less than 20 dB.
 NEPERS = 1.0  # By which the record fades while it is divided, so that its end does not wrap around.
 
 
@@ -37,21 +38,23 @@ def updown_deconvolve(
     spreading: str | None = None,
     datum: float | None = None,
     depth: Depth | None = None,
+    crossline: float = 0.0,
     water: Water = SEAWATER,
 ) -> Gather:
     """The reflectivity under the seabed, for each plane wave: U conj(D) / (|D|² + noise), over a near-layered earth.
 
     It has neither the source's signature and ghost nor any multiple of the sea surface. Its wavelet is the `target`, or
     zero phase within the `band` in Hz. The seabed is at time 0, unless the shots are moved up to a `datum`.
+    The line of shots has to pass near the node: `crossline` is its distance.
     """
     up.require_same_grid(down=down)
     require_choice("spreading", spreading or "point", tuple(SPREADINGS))
     if not down.data.any():
         raise InputError("the downgoing field is all zero; give the mode=down of sfpzsum seabed=y")
     up, down, period = up / down.peak, down / down.peak, dominant_period(down)
-    height = (
-        0.0 if datum is None else float(np.mean(water_depth(down, period, water) if depth is None else depth)) - datum
-    )
+    if datum is not None and depth is None:
+        depth = water_depth(down, period, water, crossline)
+    height = 0.0 if datum is None or depth is None else float(np.mean(depth)) - datum
     if height < 0:
         raise InputError(f"datum={datum:g} is under the seabed; give a shallower one, or depth=")
     f = fft.rfftfreq(2 * fft.fast_length(up.nt), up.dt)
@@ -64,6 +67,8 @@ def updown_deconvolve(
     fine, noise = replace(up, data=fields[0], dx=up.dx / count), count * estimate_noise(waves.guide).ambient.at(f)
     since_seabed = (up.dt * np.arange(up.nt) - height / water.vel).clip(0)
     arrival = max(float(up.t[np.abs(down.data).max(axis=0).argmax()]), period)
+    if abs(crossline) > ASIDE * water.vel * arrival:
+        note(f"warning: on lines as far to the side as {abs(crossline):.0f} m, the multiples cancel poorly", "aside")
 
     def result(exponent: float) -> Array:
         gained = fields * (up.t.clip(0) ** exponent).astype(np.float32)
