@@ -336,6 +336,14 @@ def test_a_profile_with_jittering_offsets_is_no_shot():
     refuses("sfshotread", "section=y")
 
 
+def test_the_first_release_believed_a_wrong_format_code():
+    File(line(), {"format": 2}).write()
+    stored = np.fromfile("a", ">i4")[900:].reshape(3, 24, -1)[..., 60:].astype("f4")
+    write_rsf("p.rsf", stored, "\ndeghost-0.1.0\tsfshotread\tline:\tuser@host\n\td1=0.004")
+    run("sfshotwrite template=a", "p.rsf", "b")
+    assert np.array_equal(np.fromfile("b", ">f4")[900:].reshape(3, 24, -1)[..., 60:], stored)
+
+
 def test_what_the_first_release_stored_is_written_back():
     """It took guns marked as seismic for a channel at offset 0, gave all shots one grid, and ignored the weights."""
     shots = [with_auxiliaries(cable(shot, X + 25 * shot, **NOWHERE), 1) for shot in range(2)]

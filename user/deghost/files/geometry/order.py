@@ -82,7 +82,7 @@ def _sharing(file: TraceFile, probes: Array, keys: Sequence[str]) -> dict[str, l
 def _is_shot(gather: Array, others: Array) -> bool:
     """Whether these traces have one source, spread along the cable as the `others` do, and were shot only once."""
     word = "offset" if others["offset"].any() else "tracf"
-    spreads = len(gather) > 1 and 2 * extent(gather[word]) >= extent(others[word])
+    spreads = 2 * extent(gather[word]) >= extent(others[word]) > 0
     if not spreads or 4 * extent(coordinates(gather, "s")) > extent(coordinates(gather, "g")) > 0:
         return False
     runs = np.cumsum(np.diff(gather["gather"], prepend=-2) > 1)

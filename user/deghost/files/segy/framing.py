@@ -60,8 +60,8 @@ class Trial(NamedTuple):
     """Some of the probed traces do not seem to have this length."""
 
 
-def find_framing(file: Bytes, name: str, code: int | None) -> Framing:
-    """`code` is the sample format, if the user gave one."""
+def find_framing(file: Bytes, name: str, code: int | None, is_checked: bool = True) -> Framing:
+    """`code` is the sample format, if the user gave one. If it `is_checked`, SEG-D and joined files are refused."""
     if file.at(0, 3) == b"\x1f\x8b\x08":
         raise InputError(f"{name} is compressed with gzip; unpack it with gunzip, or pipe it through zcat")
     if not file.size:
@@ -70,9 +70,9 @@ def find_framing(file: Bytes, name: str, code: int | None) -> Framing:
     trials = [_try_fixed(file, framing) for framing in proposed if framing.nt]
     best = max(trials, key=_merit, default=None)
     is_plain = best and best.likeness == ALIKE and best.is_whole and not best.is_doubtful
-    if is_seg_d(file) and not (is_plain and best and not best.framing.start):
+    if is_checked and is_seg_d(file) and not (is_plain and best and not best.framing.start):
         raise InputError(f"{name} is SEG-D, which is not read; convert it to SEG-Y, as with segdread")
-    for stated in [framing for framing in proposed if framing.start and framing.nt][:1]:
+    for stated in [framing for framing in proposed if framing.start and framing.nt][: 1 if is_checked else 0]:
         if not (is_plain and best and best.framing.stride == stated.stride) or stated.start % stated.stride == 0:
             refuse_joined(file, name, stated.order, stated.start, stated.stride)
     if not is_plain:
@@ -84,7 +84,7 @@ def find_framing(file: Bytes, name: str, code: int | None) -> Framing:
     if best and best.likeness == ALIKE:
         raise InputError(
             f"{name} is cut short: it does not hold a whole number of traces; copy it again, "
-            f"or keep its whole traces with head -c {best.framing.stop}"
+            f"or keep its whole traces with head -c {len(file.label) + best.framing.stop}"
         )
     raise InputError(
         f"{name} is neither SEG-Y nor SU with a whole number of traces; check that it is the right file, and complete"

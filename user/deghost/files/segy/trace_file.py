@@ -58,7 +58,7 @@ class TraceFile:
 
     def __init__(self, stream: io.FileIO, name: str, code: int | None = None, version: int = VERSION) -> None:
         self.name, self._file, self.version = name, Bytes(stream), version
-        self._framing = framing = find_framing(self._file, name, code)
+        self._framing = framing = find_framing(self._file, name, code, is_checked=version > 2)
         self.is_su = framing.start == 0
         self.words = file_words(b"" if self.is_su else self._file.at(0, FILE_HEADER_BYTES), framing.order)
         if self.words["format"] in UNREAD_FORMATS and not code:
@@ -87,6 +87,8 @@ class TraceFile:
         ]
         stated = code or (IEEE if self.is_su else int(self.words["format"]))
         claim = stated if stated in FORMATS and width_of(stated) == framing.width else None
+        if self.version == 1 and claim:  # It believed the header.
+            return Coding(claim, framing.order)
         codes = [code] if code else [code for code in GUESSED if width_of(code) == framing.width]
         coding = find_coding(traces, codes or [stated], framing.order, claim, self.version)
         if coding != (stated, framing.order):
