@@ -76,6 +76,17 @@ def test_a_hand_typed_read_only_header_in_another_folder(sh, gathers, header):
     assert read_header("b.rsf")["n1"] == "400"
 
 
+@pytest.mark.parametrize("data_format", ["native_float", "xdr_float", "ascii_float"])
+@pytest.mark.parametrize("feed", ["< a.rsf", "cat a.rsf |"])
+def test_samples_that_follow_their_header(sh, gathers, data_format, feed):
+    text = "\n".join(" ".join(map(str, trace)) for trace in gathers.reshape(-1, 400)).encode()
+    samples = text if "ascii" in data_format else gathers.astype(">f4" if "xdr" in data_format else "=f4").tobytes()
+    header = f'n1=400 n2=24 n3=3 {AXES} data_format="{data_format}" in="stdin"\n'
+    Path("a.rsf").write_bytes(header.encode() + b"\x0c\x0c\x04" + samples)
+    sh(f"{feed} {COPY} > b.rsf")
+    assert_same("b.rsf", gathers)
+
+
 @needs_shared
 @pytest.mark.parametrize("name", ["xdr", "ascii", "embedded", "embedded_xdr", "piped", "km_ms", "reversed"])
 def test_madagascars_own_files(sh, name):

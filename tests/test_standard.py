@@ -123,6 +123,23 @@ def test_a_profile_with_two_hydrophones():
     assert read_rsf(read_header("p.rsf")["depths"])[:, 0].tolist() == [1, 1.5]
 
 
+@pytest.mark.parametrize("order", "><")
+def test_integers_without_low_bytes_are_never_swapped(order):
+    """Spikes over a faint signal, from an 8-bit converter. Swapped, they would have the smoother spectrum."""
+    spikes = 120 * (np.arange(NT) % 50 == 20)
+    faint = changed(LINE, samples=lambda trace: 256 * ((trace["samples"] / 60).round() + spikes))
+    File(faint, coding="i2", order=order).write()
+    run("sfshotread", "a", "p.rsf")
+    assert np.array_equal(read_rsf("p.rsf").reshape(-1, NT), samples_of(faint))
+
+
+def test_broadband_floats_with_a_loud_start_are_believed():
+    random, level = np.random.default_rng(0), np.exp(-np.arange(NT) / 3) + 0.01
+    File(loud := changed(LINE, samples=lambda _: (100 * level * random.normal(size=NT)).astype("f4"))).write()
+    run("sfshotread", "a", "p.rsf")
+    assert np.array_equal(read_rsf("p.rsf").reshape(-1, NT), samples_of(loud))
+
+
 def test_loud_integers_are_believed_and_version_2_is_written_back_as_it_was_read():
     loud = changed(LINE, samples=lambda trace: 256 * (trace["samples"] * 1.2).round().clip(-127, 127))
     File(loud, coding="i2").write()

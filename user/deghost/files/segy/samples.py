@@ -93,7 +93,14 @@ def find_coding(traces: Sequence[bytes], codes: Sequence[int], order: str, state
     live = [trace for trace in traces if trace.strip(b"\0")]
     if not live:
         return claim
-    others = [Coding(code, own) for own in (order, "<" if order == ">" else ">") for code in codes]
+    orders, width = [order, "<" if order == ">" else ">"], width_of(claim.code)
+    if (
+        version > 2
+        and stated
+        and not any(trace[width - 1 if order == ">" else 0 :: width].strip(b"\0") for trace in live)
+    ):
+        orders.pop()  # The low bytes are zero. Swapped, no sample would be negative, which no waveform allows.
+    others = [Coding(code, own) for own in orders for code in codes]
     scores = {}
     for coding in dict.fromkeys([claim, *others]):
         stored = [np.frombuffer(trace, coding.dtype) for trace in live]
@@ -107,7 +114,7 @@ def find_coding(traces: Sequence[bytes], codes: Sequence[int], order: str, state
             return claim
         # Where the spectra do not tell, as in white noise, the claim stands, and without one the leading digits decide.
         favour = OVERRULING_DB * (coding == claim and stated is not None) + is_normalized + 0.5 * (coding == claim)
-        scores[coding] = float(np.median([whiteness_db(trace) for trace in samples])) - favour
+        scores[coding] = float(np.median([whiteness_db(trace, version) for trace in samples])) - favour
     return min(scores, key=scores.__getitem__, default=claim)
 
 
@@ -126,8 +133,11 @@ def _has_sane_size(traces: Sequence[Array], coding: Coding) -> bool:
     return bool(np.isnan(sizes).mean() < 0.05) and 1 / LARGEST_PEAK < peaks[len(peaks) // 2] < LARGEST_PEAK
 
 
-def whiteness_db(trace: Array) -> float:
+def whiteness_db(trace: Array, version: int = 3) -> float:
     """The spectrum's geometric mean over its mean: near 0 for white noise, and far below for a filtered recording."""
     trace = np.where(np.isfinite(trace), trace, 0).astype(float)
-    power = np.abs(np.fft.rfft((trace - trace.mean()) * np.hanning(len(trace)))) ** 2
+    trace, taper = trace - trace.mean(), np.hanning(len(trace))
+    if version > 2:  # Or a loud start, which the taper hides, would come back as a low frequency.
+        trace -= trace @ taper / (taper.sum() or 1)
+    power = np.abs(np.fft.rfft(trace * taper)) ** 2
     return float(10 * np.log10(power / power.mean() + 1e-12).mean()) if power.any() else 0.0
