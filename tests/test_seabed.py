@@ -147,6 +147,15 @@ def test_the_first_surface_multiple_goes(sensors):
     assert multiple(true.up) - multiple(result("out.rsf")) > 20
 
 
+def test_a_missing_shot_does_not_diffract():
+    true = write_node("seabed=y depth=300")
+    run("sfupdown vz=vz.rsf fhigh=45", "p.rsf", "whole.rsf")
+    for name in ("p", "vz"):
+        write_rsf(f"{name}.rsf", getattr(true, name).data * (np.arange(161) != 70)[:, None], GRID)
+    run("sfupdown vz=vz.rsf fhigh=45", "p.rsf", "out.rsf")
+    assert error_db(result("out.rsf"), result("whole.rsf")) < -30
+
+
 def test_updown_gives_a_layered_earths_reflectivity():
     """Plane waves over two faster layers, with all internal multiples, from a line source with ghost and bubble."""
     size, count, rate = 2048, 1024, 1.0

@@ -60,14 +60,12 @@ def calibrate_nodes(survey: Survey, stored: str | None, path: str | None, **argu
 
 
 def deconvolve_node(record: Gather, *, down: Gather | None, vz: Gather | None, **arguments: Any) -> Gather:
-    from deghost.methods.dual_sensor.separation import separate
-    from deghost.methods.seabed.updown import updown_deconvolve
+    from deghost.methods.seabed.updown import both_fields, updown_deconvolve
 
     if not (record.data.any() or (down and down.data.any())):  # A node with fewer lines than the others.
         return record
     if down is None:
         if vz is None or not vz.data.any():
             raise InputError("all of Vz is dead, so there is no downgoing field; give badgather=zero to go on")
-        up = separate(record, vz, seabed=True, water=arguments["water"])
-        record, down = up, record - up
+        record, down = both_fields(record, vz, arguments["water"])
     return updown_deconvolve(record, down, **arguments)

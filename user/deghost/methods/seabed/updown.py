@@ -4,12 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from deghost.conditioning.design import condition
 from deghost.estimation.band import dominant_period
 from deghost.estimation.geophone import water_depth
 from deghost.estimation.noise import estimate_noise
 from deghost.gather import Array, Depth, Gather, Panel
 from deghost.messages import InputError, note, report, require_choice
+from deghost.methods.dual_sensor.separation import separation_of
 from deghost.methods.wavelet.designature import require_wavelet, wavelet_spectrum
+from deghost.operators.operator import pass_through
 from deghost.physics.ghost import damped_inverse, power
 from deghost.physics.water import SEAWATER, Water
 from deghost.physics.waves import phasor, propagator, vertical_wavenumber
@@ -26,6 +29,13 @@ COSINES = (0.25, 0.5)  # Flatter waves fade out: the separation cannot scale the
 MOST_SUBDIVISIONS = 4
 ASIDE = 0.25  # Of the direct wave's path. On a line further to the side, a multiple may fall by less than 20 dB.
 NEPERS = 1.0  # By which the record fades while it is divided, so that its end does not wrap around.
+
+
+def both_fields(p: Gather, vz: Gather, water: Water) -> tuple[Gather, Gather]:
+    """Up- and downgoing. They add up to the repaired pressure, so that a missing shot leaves no hole in either."""
+    design = condition(p, water, vz=vz)
+    up = separation_of(design, water, seabed=True).own_field()
+    return up, pass_through(design).own_field() - up
 
 
 def updown_deconvolve(
@@ -103,7 +113,9 @@ def _pulse(
 
 def _quotient(fields: Array, like: Gather, f: Array, noise: Array, eps: float, height: float, water: Water) -> Array:
     """Of the up- and the downgoing `fields`, from shots at that `height`. Negative times follow the others."""
-    size, nk = 2 * (len(f) - 1), fft.fast_length(round(1.5 * like.nx)) if like.nx > 1 else 1
+    # Within the record's time, no wave in water may wrap around from the node to the shots.
+    reach = (like.distance.max() + water.vel * like.nt * like.dt) / abs(like.dx)
+    size, nk = 2 * (len(f) - 1), fft.fast_length(round(max(1.5 * like.nx, reach))) if like.nx > 1 else 1
     rate, lags = NEPERS / (like.nt * like.dt), like.dt * size * fft.fftfreq(size)
     taper = fade_ends(like.nx, like.nx / 10)[:, None] if nk > 1 else np.ones((1, 1), np.float32)
     taper = taper * np.exp(-rate * like.dt * np.arange(like.nt), dtype=np.float32)
