@@ -1,12 +1,13 @@
 """Errors on modelled shots beside PyLops' best, and QC figures on field records. Prints Markdown tables.
 
-Name some of raw, field and clean to run only those.
+Name some of raw, field, clean and node to run only those.
 """
 
 import os
 import sys
 import warnings
 from collections.abc import Iterable
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -157,11 +158,22 @@ def clean() -> None:
             row(case.name, shown(command), f"{error(result(command)):+.1f}", f"{peers[has_vz]:+.1f}")
 
 
+def node() -> None:
+    heading("water", "`sfautodeghost`", "with `mode=down`", "`sfpzsum` with the true Vz", "with `mode=down`")
+    for depth in (100, 450, 900):
+        run(f"sfnodemod seed=11 flow=5 depth={depth} geophone=geophone.rsf vz=vz.rsf up=up.rsf down=down.rsf > p.rsf")
+        errors = []
+        for command, mode in product((f"{AUTO} vz=geophone.rsf", f"sfpzsum {PZ}"), ("up", "down")):
+            run(f"{command} mode={mode} < p.rsf > out.rsf")
+            errors.append(f"{gained_error_db(*gathers('out'), *gathers(mode)):+.1f}")
+        row(f"{depth} m", *errors)
+
+
 def main() -> None:
     for name, count in (("depths", 320), ("raw-depths", 240)):
         np.savetxt(f"{name}.txt", np.linspace(10, 20, count))
         Path(f"{name}.rsf").write_text(f"n1={count} data_format=ascii_float in={name}.txt")
-    for table in (raw, field, clean):
+    for table in (raw, field, clean, node):
         if table.__name__ in sys.argv[1:] or not sys.argv[1:]:
             table()
 

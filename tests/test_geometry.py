@@ -336,6 +336,13 @@ def test_a_profile_with_jittering_offsets_is_no_shot():
     refuses("sfshotread", "section=y")
 
 
+def test_a_tfile_that_is_sorted_by_offset_is_refused_for_that():
+    traces = sorted((trace for shot in range(60) for trace in cable(shot, X[:8])), key=lambda trace: trace["channel"])
+    write_rsf("flat.rsf", samples_of(traces), "d1=0.004 d2=1 label2=Trace")
+    write_tfile(traces)
+    refuses("sfdeghost tfile=h.rsf", "not sorted by shot", "sfshotread", source="flat.rsf")
+
+
 def test_the_first_release_believed_a_wrong_format_code():
     File(line(), {"format": 2}).write()
     stored = np.fromfile("a", ">i4")[900:].reshape(3, 24, -1)[..., 60:].astype("f4")

@@ -62,9 +62,12 @@ def test_a_long_line_sorted_by_offset_or_midpoint(midpoints, parameters):
 
 def test_vz_that_begins_after_the_first_headers(monkeypatch):
     monkeypatch.setattr("deghost.files.geometry.order.SURVEYED_TRACES", 2048)
-    p, vz = long_line(520), long_line(520, trid=12)
+    p, vz = (
+        [trace for shot in range(35) for trace in cable(shot, 100 + 12.5 * np.arange(120), nt=32, trid=code)]
+        for code in (11, 12)
+    )
     File(p + vz).write()
-    assert_reads(p=p, vz=vz, geometry=(8, 12.5, 100, 520))
+    assert_reads(p=p, vz=vz, geometry=(120, 12.5, 100, 35))
 
 
 @pytest.mark.parametrize("parameters", ["", "key=fldr"])
@@ -190,7 +193,17 @@ def write_by_hand(traces, binary, more=lambda trace: b"", words=lambda trace: b"
 
 def extension(blocks=1, **values):
     raw = bytearray(232) + b"SEG00001"
-    places = {"gdepth": 41, "sdepth": 57, "sx": 97, "sy": 105, "gx": 113, "gy": 121, "offset": 129}
+    places = {
+        "gelev": 33,
+        "gdepth": 41,
+        "sdepth": 57,
+        "gdel": 65,
+        "sx": 97,
+        "sy": 105,
+        "gx": 113,
+        "gy": 121,
+        "offset": 129,
+    }
     for name, value in values.items():
         struct.pack_into(">d", raw, places[name] - 1, value)
     struct.pack_into(">H", raw, 156, blocks)
@@ -206,6 +219,12 @@ def test_header_extension_1_overrides_and_extra_headers_may_vary(blocks):
     write_by_hand(changed(LINE, true=lambda trace: trace, sx=1, sy=1, gx=7, gy=7, offset=5), {"extra": 2}, more)
     assert_reads()
     assert axes(keys="depth sdepth") == [12.25, 6.5]
+
+
+def test_header_extension_1_has_a_datum_of_its_own():
+    write_by_hand(LINE, {"extra": 1}, lambda _: extension(gelev=360.0, gdel=372.5))
+    assert_reads()
+    assert axes(keys="depth sdepth") == [12.5, 5]
 
 
 def test_three_byte_samples():

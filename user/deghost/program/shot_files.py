@@ -58,7 +58,7 @@ def _open(par: Par, path: str | None, reading: Reading, tag: str = "template", v
 
 def _settled(files: list[TraceFile], reading: Reading, section: bool) -> Reading:
     """With the unit that the file states, and the order that its traces need."""
-    order = reading.order or find_order(files, reading, section)
+    order = reading.order or find_order(files[0].headers, reading, section, *(vz.headers for vz in files[1:]))
     return reading._replace(unit=reading.unit or UNIT_CODES.get(int(files[0].words["measurement"])), order=order)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from deghost.files.geometry.cables import Cable
 from deghost.files.geometry.line import Line, Shot
+from deghost.files.geometry.order import IN_FILE_ORDER, Headers, find_order
 from deghost.files.geometry.reading import Reading
 from deghost.files.rsf_input import Input, require_gather_size
 from deghost.files.segy.words import HEADER, TRACE_WORDS
@@ -25,7 +26,7 @@ def from_trace_headers(
     tfile = open_tfile()
     # sfsegyread starts the time axis at the first trace's delay.
     start = time.o - next(_header_chunks(tfile, time.n))["delrt"][0] / 1e3
-    line = Line(lambda: _header_chunks(open_tfile(), time.n), Reading(dt=time.d, unit=unit))
+    line = _line(lambda: _header_chunks(open_tfile(), time.n), Reading(dt=time.d, unit=unit), tfile.name)
     if not line.has_geometry and dx is None:
         raise InputError(f"{tfile.name} holds no offsets or coordinates; give the channel spacing as dx=")
 
@@ -45,6 +46,16 @@ def from_trace_headers(
                 yield from [whole] if cable.channels.is_even or dx else whole.sections(cable.channels.x)
 
     return layouts
+
+
+def _line(headers: Headers, reading: Reading, name: str) -> Line:
+    """A stream cannot be sorted, so an order that is the cause of a failure is only named."""
+    try:
+        return Line(headers, reading)
+    except InputError:
+        if find_order(headers, reading) == IN_FILE_ORDER:
+            raise
+        raise InputError(f"the traces of {name} are not sorted by shot; read the file with sfshotread") from None
 
 
 def _cables(shot: Shot, name: str) -> Iterator[tuple[Cable | None, int, int]]:

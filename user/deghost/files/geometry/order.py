@@ -1,7 +1,8 @@
 """Whether a file's traces lie shot by shot, and if not, which header word gathers them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
+from typing import TypeAlias
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from deghost.files.geometry.positions import coordinates
 from deghost.files.geometry.reading import Reading
 from deghost.files.geometry.robust import extent, median
 from deghost.files.geometry.shots import KEYS, SHORTEST_RUN, SURVEYED_TRACES, runs_of, values_of
-from deghost.files.segy.trace_file import CHUNK_TRACES, TraceFile
+from deghost.files.segy.trace_file import CHUNK_TRACES
 from deghost.files.segy.words import has_code
 from deghost.gather import Array
 from deghost.messages import InputError, note
@@ -18,11 +19,13 @@ IN_FILE_ORDER = "file"
 PROBED_SHOTS = 7  # Of each key, so many values are followed through the whole file.
 SCATTERED = 1.5  # The traces that a shot's middle half spans, over its own. Glitches give fewer.
 MOST_COMPONENTS = 4  # Of a node, and the hydrophones of a profile.
+Headers: TypeAlias = Callable[[], Iterable[Array]]
+"""Reads a file's trace headers from its start, in chunks."""
 
 
-def find_order(files: Sequence[TraceFile], reading: Reading, is_section: bool) -> str:
-    """A key of `Regrouped`, or `IN_FILE_ORDER`. A second file holds Vz, and needs a key."""
-    first = _seismic(np.concatenate(list(islice(files[0].headers(), 2 * SURVEYED_TRACES // CHUNK_TRACES))))
+def find_order(headers: Headers, reading: Reading, is_section: bool = False, vz: Headers | None = None) -> str:
+    """A key of `Regrouped`, or `IN_FILE_ORDER`. With a file of `vz`, it is always a key."""
+    first = _seismic(np.concatenate(list(islice(headers(), 2 * SURVEYED_TRACES // CHUNK_TRACES))))
     if is_section:
         return "tracf" if _has_channels(first[has_code(first, "p")]) else IN_FILE_ORDER
     if reading.key == "gx":
@@ -31,20 +34,18 @@ def find_order(files: Sequence[TraceFile], reading: Reading, is_section: bool) -
         return "gx"
     keys = [key for key in ("sx", "ep", "fldr") if reading.key in (None, key) and values_of(first, key).any()]
     keys = [key for key in keys if _count(first, key) > 1] or keys
-    if len(files) == 1 and (reading.nchan or reading.channels or reading.vzchannels or not keys):
+    if not vz and (reading.nchan or reading.channels or reading.vzchannels or not keys):
         return IN_FILE_ORDER
     if not reading.key and _is_from_nodes(first):
-        raise InputError(
-            "the traces are those of a few fixed receivers under many shots; give key=gx for their gathers"
-        )
+        raise InputError("the traces are those of a few fixed receivers under many shots; give key=gx to sfshotread")
     probes = first[np.linspace(0, len(first) - 1, PROBED_SHOTS + 2).astype(int)[1:-1]] if keys else first
     shots = {
         key: gathers
-        for key, gathers in _sharing(files[0], probes, keys).items()
+        for key, gathers in _sharing(headers, probes, keys).items()
         if median(np.array([_is_shot(gather, first) for gather in gathers]) * 1) > 0
     }
-    if len(files) > 1:
-        return _pairing_key(shots, files[1], probes)
+    if vz:
+        return _pairing_key(shots, vz, probes)
     if not shots:
         return IN_FILE_ORDER
     scatter = {key: median(np.array([_scatter(gather) for gather in gathers])) for key, gathers in shots.items()}
@@ -67,10 +68,10 @@ def _count(headers: Array, key: str) -> int:
     return len(np.unique(values_of(headers, key)))
 
 
-def _sharing(file: TraceFile, probes: Array, keys: Sequence[str]) -> dict[str, list[Array]]:
+def _sharing(file: Headers, probes: Array, keys: Sequence[str]) -> dict[str, list[Array]]:
     """By key and probe, the seismic traces that have the probe's value. Their word `gather` is their place."""
     found, count = dict.fromkeys(keys, probes[:0]), 0
-    for headers in map(_seismic, file.headers()):
+    for headers in map(_seismic, file()):
         headers["gather"], count = count + np.arange(len(headers)), count + len(headers)
         for key, own in found.items():
             shares = np.isin(values_of(headers, key), values_of(probes, key))
@@ -96,11 +97,11 @@ def _scatter(gather: Array) -> float:
     return float(np.ptp(middle) + 1) / len(middle) if len(middle) else 1.0
 
 
-def _pairing_key(shots: dict[str, list[Array]], vz: TraceFile, probes: Array) -> str:
+def _pairing_key(shots: dict[str, list[Array]], vz: Headers, probes: Array) -> str:
     partners = {key: sum(map(bool, map(len, own))) for key, own in _sharing(vz, probes, list(shots)).items()}
     if not any(partners.values()):
         raise InputError(
-            f"{vz.name} shares no source position, source point or record number with the pressure's shots; "
+            "vzfile= shares no source position, source point or record number with the pressure's shots; "
             "give the file of the same line, or fill one of those words in"
         )
     return max(partners, key=partners.__getitem__)

@@ -12,6 +12,9 @@ EXTENSION_WORDS = {
     "gdepth": (41, "f8"),
     "selev": (49, "f8"),
     "sdepth": (57, "f8"),
+    "gdel": (65, "f8"),
+    "sdel": (73, "f8"),
+    "gwdep": (89, "f8"),
     "sx": (97, "f8"),
     "sy": (105, "f8"),
     "gx": (113, "f8"),
@@ -19,7 +22,7 @@ EXTENSION_WORDS = {
     "offset": (129, "f8"),
     "blocks": (157, "u2"),
 }
-COORDINATES, ELEVATIONS = ("sx", "sy", "gx", "gy"), ("gelev", "selev", "sdepth")
+COORDINATES, ELEVATIONS = ("sx", "sy", "gx", "gy"), ("gelev", "selev", "sdepth", "gdel", "sdel", "gwdep")
 ARC_SECONDS, DEGREES, SEXAGESIMAL = 2, 3, 4
 FINE = 1000  # Values are kept to a thousandth of their unit.
 PASCAL, VELOCITY, ACCELERATION = 1, 6, 7  # The codes of a trace's unit.
