@@ -1,5 +1,6 @@
 """How time and memory grow with the survey, the gather and the workers. Prints Markdown tables."""
 
+import os
 import struct
 import subprocess
 import sys
@@ -10,6 +11,7 @@ from harness import RAW, SEA, heading, median, row, run, scratch, write_depths
 
 CHANNELS, SAMPLES = 480, 2001
 AUTO = "sfautodeghost < p.rsf > /dev/null"
+REUSE_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHOLD_": str(2**25)}  # See docs/surveys.md.
 
 
 def write_template(shots: int) -> None:
@@ -54,7 +56,8 @@ def surveys() -> None:
 def cluster(workers: int) -> Iterator[None]:
     local = "--host 127.0.0.1 --no-dashboard --scheduler-file dask.json"
     commands = f"dask scheduler --port 0 {local}", f"dask worker --nworkers {workers} --nthreads 1 {local}"
-    processes = [subprocess.Popen(command.split(), stderr=subprocess.DEVNULL) for command in commands]
+    env = os.environ | REUSE_MEMORY
+    processes = [subprocess.Popen(command.split(), env=env, stderr=subprocess.DEVNULL) for command in commands]
     try:
         run("sleep 8")
         yield

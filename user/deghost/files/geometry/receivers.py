@@ -50,12 +50,9 @@ class Receivers(Line):
         lines = self._lines(record[marked["p"]], places[marked["p"]])
         for component, traces in marked.items() if lines else ():
             partners = _partners(places[marked["p"]], places[traces], SAME_SHOT * lines[0].channels.dx)
-            own, headers, logged = (
-                [_as_cable(line, partners[line.shots]) for line in lines],
-                record[traces],
-                depths[traces],
-            )
-            own = [cable if self._sign > 0 else cable.mirrored() for cable in own[:: self._sign]]
+            own = [_as_cable(line, partners[line.shots]) for line in lines]
+            own = own if self._sign > 0 else [cable.mirrored() for cable in reversed(own)]
+            headers, logged = record[traces], depths[traces]
             cables[component] = [
                 self._complete(one, headers, traces, logged) if len(one.traces) else one for one in own
             ]
