@@ -42,7 +42,7 @@ def find_order(headers: Headers, reading: Reading, is_section: bool = False, vz:
     shots = {
         key: gathers
         for key, gathers in _sharing(headers, probes, keys).items()
-        if median(np.array([_is_shot(gather, first) for gather in gathers]) * 1) > 0
+        if 2 * sum(_is_shot(gather, first) for gather in gathers) > len(gathers)
     }
     if vz:
         return _pairing_key(shots, vz, probes)

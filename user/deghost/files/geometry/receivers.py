@@ -10,8 +10,7 @@ from deghost.files.geometry.grid import ASIDE, Part, ShotGrid, joined
 from deghost.files.geometry.line import Line, Shot
 from deghost.files.geometry.positions import find_positions
 from deghost.files.geometry.reading import Reading
-from deghost.files.geometry.runs import heading
-from deghost.files.geometry.shot_lines import SAME_SHOT, ShotLine, find_shot_lines
+from deghost.files.geometry.shot_lines import SAME_SHOT, ShotLine, course, find_shot_lines
 from deghost.files.units import LARGEST_SPACING, SMALLEST_SPACING
 from deghost.gather import Array, Axis
 from deghost.messages import InputError, note
@@ -76,7 +75,7 @@ class Receivers(Line):
             note("traces that no coordinates place on a line of shots are left out, and written back unchanged", "lost")
         if not len(known):
             return []
-        lines = find_shot_lines(places, self._heading or _course(known))
+        lines = find_shot_lines(places, self._heading or course(known))
         longest = max(lines, key=lambda line: len(line.shots))
         dx, offsets = longest.channels.dx, own["offset"][longest.shots]
         if self._heading is None and (offsets < 0).any():
@@ -87,13 +86,6 @@ class Receivers(Line):
         if longest.miss > dx / 2:
             note(f"the shots are uneven, so some lie {longest.miss:.0f} m from their place on the axis", "uneven")
         return lines
-
-
-def _course(places: Array) -> complex:
-    """The heading of the first few shots."""
-    first = places[:16]
-    along = heading([first])
-    return along if ((first[-1] - first[0]) / along).real >= 0 else -along
 
 
 def _partners(wanted: Array, places: Array, reach: float) -> Array:

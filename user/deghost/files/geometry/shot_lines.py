@@ -40,6 +40,12 @@ def find_shot_lines(places: Array, expected: complex) -> list[ShotLine]:
     return lines
 
 
+def course(places: Array) -> complex:
+    """The heading of the first few shots."""
+    first = places[:16]
+    return _facing(heading([first]), complex(first[-1] - first[0]))
+
+
 def _strips(places: Array, expected: complex, spacing: float) -> tuple[complex, float, list[Array]]:
     """The heading along which the shots lie closest, about how close, and the shots of each such line."""
     from scipy.sparse import coo_array, csgraph
@@ -79,7 +85,7 @@ def _commonest(steps: Array, expected: complex) -> complex:
 
 
 def _facing(along: complex, expected: complex) -> complex:
-    return along if (along / expected).real >= 0 else -along
+    return along if (along * expected.conjugate()).real >= 0 else -along
 
 
 def _grouped(labels: Array) -> list[Array]:

@@ -119,7 +119,6 @@ class Regrouped:
 def _reciprocal(headers: Array) -> Array:
     """A receiver gather as the shot gather that it equals: the shots are its channels, and their lines its cables."""
     headers[["sx", "sy", "gx", "gy"]] = headers[["gx", "gy", "sx", "sy"]].copy()
-    headers["tracf"] = np.where(headers["ep"] != 0, headers["ep"], headers["fldr"])
     headers["gelev"] = np.where(headers["gelev"] != 0, headers["gelev"], headers["gwdep"])
     # A seabed may be at any depth, so a scalar of 1 is not taken as forgotten.
     for name in ("gelev", "selev", "sdepth"):
